@@ -1,0 +1,57 @@
+/* One call into the core: its limits, its memory and how it ended. */
+#pragma once
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "base/base.h"
+#include "base/cpu.h"
+
+typedef enum {
+    STATUS_OK,
+    STATUS_CORRUPT,   /* the data breaks its format */
+    STATUS_TRUNCATED, /* the data ends too soon */
+    STATUS_LIMIT,     /* the work would pass a limit of the context */
+    STATUS_NO_MEMORY,
+    STATUS_INVALID, /* the request cannot be met */
+    STATUS_INTERRUPTED,
+} Status;
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        Status status_ = (call);                                                                   \
+        if (UNLIKELY(status_ != STATUS_OK)) return status_;                                        \
+    } while (0)
+
+typedef struct Allocation Allocation;
+
+typedef struct {
+    /* The caller may change these after context_open. */
+    Tier tier;
+    int threads; /* 0 for every core */
+    uint64_t max_pixels, max_memory, max_scans;
+    bool (*interrupted)(void); /* asked now and then, on the calling thread only */
+
+    /* The first failure and the first warning. */
+    _Atomic Status status;
+    char message[240], warning[240];
+
+    pthread_t caller;
+    pthread_mutex_t lock;
+    Allocation *allocations;
+    uint64_t memory_used;
+    int64_t last_poll_ms;
+} Context;
+
+/* Starts with one thread, the best tier and no limits. */
+void context_open(Context *ctx);
+/* Frees every allocation that is left, so error paths need no clean-up of their own. */
+void context_close(Context *ctx);
+
+Status fail(Context *ctx, Status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+void warn(Context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Long loops call this to learn of an interrupt, or of a failure on another thread. */
+Status context_poll(Context *ctx);
+Status check_pixel_limit(Context *ctx, uint64_t width, uint64_t height);
