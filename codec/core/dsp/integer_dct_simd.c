@@ -1,0 +1,140 @@
+/* The inverse DCT in integers.
+ *
+ * Loeffler's factorisation with 13-bit constants rounds only at the end of each pass, so it equals
+ * a product with one integer matrix. That matrix is applied here by multiply-adds, with one block
+ * in each lane. */
+#include "base/simd.h"
+#include "dsp/dct.h"
+
+enum { MATRIX_BITS = 13 };
+
+/* The weights of the eight frequencies for each sample of the first half. The second half mirrors
+ * it with the odd frequencies negated. Reduced sizes hold the means of the full size's rows. */
+/* clang-format off */
+static const int16_t FULL[4][8] = {
+    {8192, 11363,  10703,   9633,  8192,   6437,   4433,   2260},
+    {8192,  9633,   4433,  -2259, -8192, -11362, -10704,  -6436},
+    {8192,  6437,  -4433, -11362, -8192,   2261,  10704,   9633},
+    {8192,  2260, -10703,  -6436,  8192,   9633,  -4433, -11363},
+};
+static const int16_t HALF[2][8] = {
+    {8192, 10498,   7568,   3687,     0,  -2463,  -3135,  -2088},
+    {8192,  4348,  -7568,  -8899,     0,   5947,   3135,   -865},
+};
+static const int16_t QUARTER[1][8] = {
+    {8192,  7423,      0,  -2606,     0,   1742,      0,  -1476},
+};
+/* clang-format on */
+
+INLINE const int16_t *weights(int size, int sample) {
+    return size == 8 ? FULL[sample] : size == 4 ? HALF[sample] : QUARTER[0];
+}
+
+INLINE vi32 weigh(vi16 pairs, const int16_t *w, int first, int second) {
+    return w[first] || w[second] ? madd(pairs, splat_pair(w[first], w[second])) : (vi32){0};
+}
+
+/* Four elements per lane of each output; the inputs are zipped in pairs of frequencies. */
+INLINE void half_pass(vi16 p04, vi16 p26, vi16 p13, vi16 p57, int size, int shift, int offset,
+                      vi32 out[8]) {
+    vi32 even[4], bias = splat_i32((1 << (shift - 1)) + (offset << shift));
+    const int distinct = size == 2 ? 1 : 2;
+    UNROLL for (int i = 0; i < distinct; i++) {
+        vi32 outer = weigh(p04, weights(size, i), 0, 4) + bias,
+             inner = weigh(p26, weights(size, i), 2, 6);
+        even[i] = outer + inner;
+        even[3 - i] = outer - inner;
+    }
+    UNROLL for (int i = 0; i < size / 2; i++) {
+        vi32 odd = weigh(p13, weights(size, i), 1, 3) + weigh(p57, weights(size, i), 5, 7);
+        out[i] = (even[i] + odd) >> shift;
+        out[size - 1 - i] = (even[i] - odd) >> shift;
+    }
+}
+
+INLINE void pass(vi16 v[8], int size, int shift, int offset) {
+    vi32 low[8], high[8];
+    half_pass(zip_low16(v[0], v[4]), zip_low16(v[2], v[6]), zip_low16(v[1], v[3]),
+              zip_low16(v[5], v[7]), size, shift, offset, low);
+    half_pass(zip_high16(v[0], v[4]), zip_high16(v[2], v[6]), zip_high16(v[1], v[3]),
+              zip_high16(v[5], v[7]), size, shift, offset, high);
+    UNROLL for (int i = 0; i < 8; i++) v[i] = i < size ? pack_i32(low[i], high[i]) : (vi16){0};
+}
+
+INLINE void store_samples(int16_t *to, vi16 v, int size) {
+    int16_t all[N16];
+    store_i16(size == 8 ? to : all, clamp_i16(v, 0, 255));
+    if (size == 8) return;
+    UNROLL for (int lane = 0; lane < LANES; lane++)
+        memcpy(to + lane * size, all + lane * 8, size * sizeof *to);
+}
+
+INLINE void inverse_8bit(const BlockRow *row, int size) {
+    const BlockRow r = *row;
+    vi16 quant[8];
+    UNROLL for (int y = 0; y < 8; y++) quant[y] = (vi16)splat_lane(r.quant + 8 * y);
+    for (int block = 0; block < r.count; block += LANES) {
+        int16_t *blocks = r.blocks + 64 * block;
+        vi16 v[8];
+        UNROLL for (int y = 0; y < 8; y++) v[y] = load_lanes(blocks + 8 * y, 128) * quant[y];
+        if (r.clear) {
+            UNROLL for (int i = 0; i < 8; i++) store_i16(blocks + i * N16, (vi16){0});
+        }
+        /* The first pass keeps two bits of fraction. The second also divides by 8. */
+        pass(v, size, MATRIX_BITS - 2, 0);
+        transpose_lanes(v);
+        pass(v, size, MATRIX_BITS + 2 + 3, 128);
+        transpose_lanes(v);
+        UNROLL for (int y = 0; y < size; y++)
+            store_samples(r.samples + y * r.stride + block * size, v[y], size);
+    }
+}
+
+static void wide_pass(const int64_t *in, int64_t *out, int step, int size, int shift) {
+    for (int i = 0; i < size / 2; i++) {
+        int64_t sums[2] = {(int64_t)1 << (shift - 1), 0};
+        for (int k = 0; k < 8; k++) sums[k % 2] += in[k * step] * weights(size, i)[k];
+        out[i * step] = (sums[0] + sums[1]) >> shift;
+        out[(size - 1 - i) * step] = (sums[0] - sums[1]) >> shift;
+    }
+}
+
+INLINE int16_t finish_sample(const BlockRow *row, int64_t value) {
+    if (row->differential) return (int16_t)value;
+    value += 1 << (row->bits - 1);
+    return (int16_t)MIN(MAX(value, 0), (1 << row->bits) - 1);
+}
+
+/* For samples that outgrow 16-bit arithmetic. */
+static void inverse_wide(const BlockRow *row) {
+    int size = row->size, fraction = row->bits > 8 ? 1 : 2;
+    for (int block = 0; block < row->count; block++) {
+        int64_t a[64], b[64];
+        for (int i = 0; i < 64; i++) a[i] = (int64_t)row->blocks[64 * block + i] * row->quant[i];
+        for (int x = 0; x < 8; x++) wide_pass(a + x, b + x, 8, size, MATRIX_BITS - fraction);
+        for (int y = 0; y < size; y++) {
+            wide_pass(b + 8 * y, a, 1, size, MATRIX_BITS + fraction + 3);
+            for (int x = 0; x < size; x++)
+                row->samples[y * row->stride + block * size + x] = finish_sample(row, a[x]);
+        }
+    }
+    if (row->clear) memset(row->blocks, 0, (size_t)row->count * 64 * sizeof *row->blocks);
+}
+
+static void inverse_dc(const BlockRow *row) {
+    const BlockRow r = *row;
+    for (int block = 0; block < r.count; block++)
+        r.samples[block] = finish_sample(&r, ((int64_t)r.blocks[64 * block] * r.quant[0] + 4) >> 3);
+    /* Nothing reads the other coefficients at this size. */
+    for (int block = 0; r.clear && block < r.count; block++) r.blocks[64 * block] = 0;
+}
+
+static void inverse(const BlockRow *row) {
+    if (row->size == 1) inverse_dc(row);
+    else if (row->bits > 8 || row->differential) inverse_wide(row);
+    else if (row->size == 8) inverse_8bit(row, 8);
+    else if (row->size == 4) inverse_8bit(row, 4);
+    else inverse_8bit(row, 2);
+}
+
+const IntegerDctKernels TIERED(integer_dct) = {inverse};

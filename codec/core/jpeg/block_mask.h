@@ -1,0 +1,11 @@
+/* A block's non-zero coefficients as 64 bits, for *_simd.c files. */
+#pragma once
+
+#include "base/simd.h"
+
+INLINE uint64_t block_mask(const int16_t *block) {
+    uint64_t mask = 0;
+    UNROLL for (int k = 0; k < 64; k += 2 * N16) mask |=
+        nonzero_mask(load_i16(block + k), load_i16(block + k + N16)) << k;
+    return mask;
+}

@@ -1,0 +1,87 @@
+/* The colour equations of JFIF, rounded as libjpeg rounds them. */
+#include "base/image.h"
+#include "base/simd.h"
+#include "jpeg/color_decode.h"
+
+/* 1.402, 0.34414, 0.71414 and 1.772, with 16 bits of fraction. */
+enum { CR_TO_R = 91881, CB_TO_G = 22554, CR_TO_G = 46802, CB_TO_B = 116130, ONE = 65536 };
+
+typedef enum { FROM_GREY, FROM_RGB, FROM_YCBCR } Source;
+
+/* Whole parts are split off and the rest halved, so that the constants fit 16 bits. Every pair of
+ * 8-bit chroma values still gives the same result. */
+INLINE void to_rgb(const int16_t *const rows[], int x, Source source, vi16 rgb[3]) {
+    UNROLL for (int c = 0; c < 3; c++) rgb[c] = load_i16(rows[source == FROM_GREY ? 0 : c] + x);
+    if (source != FROM_YCBCR) return;
+    vi16 y = rgb[0], cb = rgb[1] - 128, cr = rgb[2] - 128;
+    vi16 weights = splat_pair(-CB_TO_G / 2, (ONE - CR_TO_G) / 2);
+    vi32 low = madd(zip_low16(cb, cr), weights) + ONE / 4,
+         high = madd(zip_high16(cb, cr), weights) + ONE / 4;
+    rgb[0] = y + cr + mul_q15(cr, splat_i16((CR_TO_R - ONE) / 2));
+    rgb[1] = y - cr + pack_i32(low >> 15, high >> 15);
+    rgb[2] = y + cb + mul_q15(cb, splat_i16((CB_TO_B - ONE) / 2));
+}
+
+INLINE void convert_vector(const int16_t *const rows[], int x, Source source, uint8_t *out) {
+    vi16 a[3], b[3];
+    to_rgb(rows, x, source, a);
+    to_rgb(rows, x + N16, source, b);
+    if (source == FROM_GREY) store_u8(out, narrow_to_u8(a[0], b[0]));
+    else
+        store_packed_rgb(out, pack_to_u8(a[0], b[0]), pack_to_u8(a[1], b[1]),
+                         pack_to_u8(a[2], b[2]));
+}
+
+INLINE void convert_8bit(const int16_t *const given[], int count, Source source, uint8_t *out) {
+    const int16_t *const rows[3] = {given[0], given[1], given[2]};
+    int channels = source == FROM_GREY ? 1 : 3, x = 0;
+    for (; x + N8 <= count; x += N8) convert_vector(rows, x, source, out + x * channels);
+    if (x == count) return;
+    uint8_t tail[3 * N8];
+    convert_vector(rows, x, source, tail);
+    memcpy(out + x * channels, tail, (size_t)(count - x) * channels);
+}
+
+static void ycbcr_to_rgb(int pixel[], int peak) {
+    int64_t y = (int64_t)pixel[0] * ONE + ONE / 2, cb = pixel[1] - (peak + 1) / 2,
+            cr = pixel[2] - (peak + 1) / 2;
+    pixel[0] = clamp((int)((y + CR_TO_R * cr) >> 16), 0, peak);
+    pixel[1] = clamp((int)((y - CB_TO_G * cb - CR_TO_G * cr) >> 16), 0, peak);
+    pixel[2] = clamp((int)((y + CB_TO_B * cb) >> 16), 0, peak);
+}
+
+static void convert_inks(const ColorConversion *how, int pixel[], int peak) {
+    for (int c = 0; c < 4; c++)
+        if (how->inverted != (how->color == JPEG_YCCK && c < 3)) pixel[c] = peak - pixel[c];
+    for (int c = 0; how->target == JPEG_TO_RGB && c < 3; c++)
+        pixel[c] = (int)(((uint32_t)(peak - pixel[c]) * (peak - pixel[3]) + peak / 2) / peak);
+}
+
+static void convert_any(const ColorConversion *how, const int16_t *const rows[], int count,
+                        uint8_t *out) {
+    int peak = (1 << how->bits) - 1;
+    bool converted = how->target != JPEG_TO_COMPONENTS;
+    bool inks = converted && (how->color == JPEG_CMYK || how->color == JPEG_YCCK);
+    for (int x = 0; x < count; x++) {
+        int pixel[JPEG_MAX_COMPONENTS] = {0};
+        for (int c = 0; c < (inks ? 4 : how->channels); c++)
+            pixel[c] = MIN((uint16_t)rows[c][x], peak);
+        if (converted && (how->color == JPEG_YCBCR || how->color == JPEG_YCCK))
+            ycbcr_to_rgb(pixel, peak);
+        if (inks) convert_inks(how, pixel, peak);
+        for (int c = 0; c < how->channels; c++)
+            set_sample(out, x * how->channels + c, how->bits > 8, pixel[c]);
+    }
+}
+
+static void convert(const ColorConversion *how, const int16_t *const rows[], int count,
+                    uint8_t *out) {
+    bool unchanged = how->target == JPEG_TO_COMPONENTS || how->color == JPEG_RGB;
+    if (how->bits == 8 && how->channels == 1) convert_8bit(rows, count, FROM_GREY, out);
+    else if (how->bits == 8 && how->channels == 3 && unchanged)
+        convert_8bit(rows, count, FROM_RGB, out);
+    else if (how->bits == 8 && how->color == JPEG_YCBCR) convert_8bit(rows, count, FROM_YCBCR, out);
+    else convert_any(how, rows, count, out);
+}
+
+const ColorDecodeKernels TIERED(color_decode) = {convert};

@@ -1,0 +1,116 @@
+#include "base/simd.h"
+#include "dsp/dct.h"
+#include "jpeg/forward.h"
+
+#define Q15(value) splat_i16((int16_t)((value)*32768 + 0.5))
+
+/* Adds up the horizontal neighbours of a and b. */
+INLINE vi16 sum_pairs(vi16 a, vi16 b) {
+    return narrow_i32(madd(a, splat_i16(1)), madd(b, splat_i16(1)));
+}
+
+INLINE vi16 sum_across(const vi16 v[4], int h) {
+    return h == 1   ? v[0]
+           : h == 2 ? sum_pairs(v[0], v[1])
+                    : sum_pairs(sum_pairs(v[0], v[1]), sum_pairs(v[2], v[3]));
+}
+
+/* JFIF's equations, written in R - G and B - G, which saves multiplications and keeps grey exact.
+ * They work with six bits of fraction and round to two. */
+INLINE void convert(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]) {
+    for (int y = 0; y < 8; y++) {
+        const uint8_t *pair[2] = {rows[y * v], rows[y * v + v - 1]};
+        for (int x = 0; x < width; x += h * N16) {
+            vi16 red[4] = {{0}}, blue[4] = {{0}};
+            UNROLL for (int i = 0; i < h * v; i++) {
+                int column = x + i % h * N16;
+                vi16 rgb[3];
+                load_rgb(pair[i / h] + 3 * column, rgb);
+                vi16 r = rgb[0] - rgb[1], b = rgb[2] - rgb[1];
+                vi16 rest = mul_q15(r * 64, Q15(0.299)) + mul_q15(b * 64, Q15(0.114));
+                store_i16(&planes[0][y * v + i / h][column],
+                          rgb[1] * 4 + ((rest + (8 - 128 * 64)) >> 4));
+                red[i % h] += r;
+                blue[i % h] += b;
+            }
+            vi16 r = sum_across(red, h) * (int16_t)(32 / (h * v)),
+                 b = sum_across(blue, h) * (int16_t)(32 / (h * v));
+            store_i16(&planes[1][y][x / h], (b - mul_q15(r, Q15(2 * 0.168736)) + 8) >> 4);
+            store_i16(&planes[2][y][x / h], (r - mul_q15(b, Q15(2 * 0.081312)) + 8) >> 4);
+        }
+    }
+}
+
+static void from_rgb(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]) {
+    if (h == 4) convert(rows, width, 4, 1, planes);
+    else if (h == 2 && v == 2) convert(rows, width, 2, 2, planes);
+    else if (h == 2) convert(rows, width, 2, 1, planes);
+    else if (v == 2) convert(rows, width, 1, 2, planes);
+    else convert(rows, width, 1, 1, planes);
+}
+
+static void from_grey(const uint8_t *const rows[], int width, TilePlane plane) {
+    for (int y = 0; y < 8; y++)
+        for (int x = 0; x < width; x += N16)
+            store_i16(&plane[y][x], (load_u8_as_i16(rows[y] + x) - 128) * 4);
+}
+
+/* One dimension of the DCT. Each rotation is divided by its cosine, which leaves one tangent to
+ * multiply by and a gain for the quantiser to undo. A pass grows values by at most 8, so two passes
+ * over 10-bit samples just fit 16 bits. */
+INLINE void dct_pass(vi16 v[8]) {
+    const vi16 tan1 = Q15(0.198912367), tan2 = Q15(0.414213562), tan3 = Q15(0.668178638),
+               cos4 = Q15(0.707106781);
+    vi16 s0 = v[0] + v[7], s1 = v[1] + v[6], s2 = v[2] + v[5], s3 = v[3] + v[4];
+    vi16 d0 = v[0] - v[7], d1 = v[1] - v[6], d2 = v[2] - v[5], d3 = v[3] - v[4];
+    vi16 outer = s0 + s3, inner = s1 + s2, outer_step = s0 - s3, inner_step = s1 - s2;
+    v[0] = outer + inner;
+    v[4] = outer - inner;
+    v[2] = outer_step + mul_q15(inner_step, tan2);
+    v[6] = mul_q15(outer_step, tan2) - inner_step;
+
+    vi16 sum = mul_q15(d1 + d2, cos4), difference = mul_q15(d1 - d2, cos4);
+    vi16 a = d0 + sum, b = d3 + difference, c = d0 - sum, d = d3 - difference;
+    v[1] = a + mul_q15(b, tan1);
+    v[7] = mul_q15(a, tan1) - b;
+    v[3] = c - mul_q15(d, tan3);
+    v[5] = mul_q15(c, tan3) + d;
+}
+
+INLINE void store_zigzag(const vi16 columns[8], const Quantizer *quantizer, int16_t *blocks) {
+#if HAS_BYTE_SHUFFLE
+    /* The columns that each eighth of the zig-zag passes through. */
+    static const uint8_t CROSSED[8] = {0x0F, 0x3F, 0x1F, 0xF8, 0x1F, 0xF8, 0xFC, 0xF0};
+    UNROLL for (int part = 0; part < 8; part++) {
+        vu8 gathered = {0};
+        UNROLL for (int u = 0; u < 8; u++) if (CROSSED[part] >> u & 1) gathered |=
+            shuffle_bytes((vu8)columns[u], splat_lane(quantizer->zigzag_sources[part][u]));
+        store_lanes(blocks + 8 * part, 128, (vi16)gathered);
+    }
+#else
+    static const uint8_t ORDER[64] = {ZIGZAG_ORDER};
+    (void)quantizer;
+    _Pragma("GCC unroll 64") for (int k = 0; k < 64; k++) blocks[k] =
+        columns[ORDER[k] % 8][ORDER[k] / 8];
+#endif
+}
+
+static void transform(const int16_t *samples, int count, const Quantizer *q, int16_t *blocks) {
+    for (int block = 0; block < count; block += LANES) {
+        vi16 v[8];
+        UNROLL for (int y = 0; y < 8; y++) v[y] = load_i16(samples + y * TILE_WIDTH + 8 * block);
+        dct_pass(v);
+        transpose_lanes(v);
+        dct_pass(v);
+        UNROLL for (int u = 0; u < 8; u++) {
+            vi16 sign = v[u] >> 15;
+            vu16 size = (vu16)abs_i16(v[u]) + (vu16)splat_lane(q->half + 8 * u);
+            size = mul_high_u16(mul_high_u16(size, (vu16)splat_lane(q->reciprocal + 8 * u)),
+                                (vu16)splat_lane(q->shift + 8 * u));
+            v[u] = ((vi16)size ^ sign) - sign;
+        }
+        store_zigzag(v, q, blocks + 64 * block);
+    }
+}
+
+const ForwardKernels TIERED(forward) = {from_rgb, from_grey, transform};

@@ -1,0 +1,23 @@
+/* Decodes the scans of one frame into its blocks (E.2.2). */
+#pragma once
+
+#include "jpeg/scan_decode.h"
+
+enum { NOT_CODED = -1 };
+
+typedef struct {
+    JpegParser *parser;
+    JpegFrame frame;
+    /* For each coefficient, the lowest bit that the scans so far have given, or NOT_CODED. */
+    int8_t lowest_bit[JPEG_MAX_COMPONENTS][64];
+    ScanDecoder scan;
+} FrameDecoder;
+
+/* Starts on the frame whose first scan the parser stopped at. The decoder starts zeroed. */
+void frame_decoder_open(FrameDecoder *decoder, JpegParser *parser, bool partial);
+/* Opens `decoder->scan` on the parser's scan, once it is known to fit those before it. */
+Status frame_start_scan(FrameDecoder *decoder);
+/* Reads on after the frame's last scan, and checks that nothing is missing. */
+Status frame_finish(FrameDecoder *decoder);
+/* Allocates the frame's blocks and does all of the above. */
+Status frame_decode(FrameDecoder *decoder);

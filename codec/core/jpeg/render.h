@@ -1,0 +1,44 @@
+/* Turns rows of MCUs into pixels: inverse DCT, upsampling and colour, over a ring of a few rows. */
+#pragma once
+
+#include "base/image.h"
+#include "jpeg/color_decode.h"
+
+typedef struct {
+    Image image; /* a window on the scaled picture */
+    int left, top;
+    int scale; /* 1, 2, 4 or 8 */
+    JpegTarget target;
+} JpegOutput;
+
+typedef struct {
+    int size;                   /* samples each way per block */
+    int h, v;                   /* samples per MCU */
+    int width, height;          /* samples in the scaled picture */
+    bool smooth_h, smooth_v;    /* doubled by the triangle filter */
+    int first_block, end_block; /* the columns of blocks that the window needs */
+    int16_t *samples;
+    ptrdiff_t stride;
+    int ring_rows;
+} RenderPlane;
+
+typedef struct {
+    Context *ctx;
+    const JpegFrame *frame;
+    JpegOutput output;
+    ColorConversion conversion;
+    int count; /* planes that the output needs */
+    RenderPlane planes[JPEG_MAX_COMPONENTS];
+    int mcu_width, mcu_height; /* in output pixels */
+    int first_row, end_row;    /* the rows of MCUs that the window needs */
+    int16_t *scratch;
+    size_t scratch_row;
+} Renderer;
+
+/* The ring holds `ring_mcu_rows` rows of MCUs. */
+Status renderer_open(Renderer *renderer, const JpegParser *parser, const JpegFrame *frame,
+                     const JpegOutput *output, int workers, int ring_mcu_rows);
+/* Puts row `y` of MCUs in the ring. With `clear`, zeroes the blocks that it read. */
+void render_samples(const Renderer *renderer, int y, const McuRow *row, bool clear);
+/* Writes the pixels that rows `y - 1` and `y` of MCUs complete. */
+void render_pixels(const Renderer *renderer, int y, int worker);

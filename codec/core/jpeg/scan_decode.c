@@ -1,0 +1,99 @@
+#include "jpeg/scan_decode.h"
+
+static Status open_huffman_table(ScanDecoder *d, int kind, int slot, unsigned *opened) {
+    unsigned bit = 1u << (kind * JPEG_TABLE_SLOTS + slot);
+    if (*opened & bit) return STATUS_OK;
+    *opened |= bit;
+    const HuffmanTable *table = &d->parser->huffman[kind][slot];
+    uint32_t counts[JPEG_MAX_CODE_LENGTH];
+    for (int i = 0; i < JPEG_MAX_CODE_LENGTH; i++) counts[i] = table->counts[i];
+    if (huffman_decoder_init(&d->huffman[kind][slot], counts, JPEG_MAX_CODE_LENGTH, table->symbols))
+        return STATUS_OK;
+    return fail(d->ctx, STATUS_CORRUPT,
+                "damaged JPEG: the scan at byte %zu has an impossible Huffman table",
+                d->parser->stream.at);
+}
+
+static Status open_huffman(ScanDecoder *d) {
+    unsigned opened = 0;
+    for (int i = 0; i < d->scan.count; i++) {
+        TRY(open_huffman_table(d, JPEG_DC, d->scan.dc_slots[i], &opened));
+        TRY(open_huffman_table(d, JPEG_AC, d->scan.ac_slots[i], &opened));
+    }
+    return KERNELS(d->ctx, sequential_decode)->open(d);
+}
+
+static void start_interval(ScanDecoder *d) {
+    d->until_restart = d->parser->restart_interval ? d->parser->restart_interval : INT32_MAX;
+    memset(d->dc, 0, sizeof d->dc);
+    scan_reader_open(&d->reader, &d->parser->stream);
+}
+
+Status scan_decoder_open(ScanDecoder *d, JpegParser *parser, const JpegFrame *frame) {
+    d->ctx = parser->stream.ctx;
+    d->parser = parser;
+    d->frame = frame;
+    d->scan = parser->scan;
+    d->y = d->restarts = 0;
+    if (!scan_layout(frame, &d->scan, &d->layout))
+        return fail(d->ctx, STATUS_CORRUPT,
+                    "damaged JPEG: the scan at byte %zu has more than 10 blocks per MCU",
+                    parser->stream.at);
+    if (frame->arithmetic || frame->process > JPEG_EXTENDED || parser->hierarchical)
+        return fail(d->ctx, STATUS_CORRUPT, "only sequential Huffman JPEG can be read");
+    TRY(open_huffman(d));
+    start_interval(d);
+    return STATUS_OK;
+}
+
+/* The data stopped at the stream's position: at the end of the file, or at a marker. */
+static Status data_ended(ScanDecoder *d) {
+    JpegStream *stream = &d->parser->stream;
+    int marker = stream_find_marker(stream);
+    if (marker != END_OF_DATA && marker != MARKER_EOI)
+        return fail(d->ctx, STATUS_CORRUPT,
+                    "damaged JPEG: scan data is missing before the marker at byte %zu", stream->at);
+    if (!d->partial)
+        return fail(d->ctx, STATUS_TRUNCATED,
+                    "the JPEG ends at byte %zu, inside its scan data; truncated=\"partial\" "
+                    "returns what is there",
+                    stream->at);
+    warn(d->ctx, "the JPEG ends at byte %zu, inside its scan data; the picture is incomplete",
+         stream->at);
+    d->ended = true;
+    return STATUS_OK;
+}
+
+static Status restart(ScanDecoder *d) {
+    scan_reader_close(&d->reader);
+    if (stream_find_marker(&d->parser->stream) != MARKER_RST0 + d->restarts++ % 8)
+        return data_ended(d);
+    d->parser->stream.at += 2;
+    start_interval(d);
+    return STATUS_OK;
+}
+
+static Status mcus_failed(ScanDecoder *d, McuResult result) {
+    /* A code that the end of the data cuts short looks like a bad one. */
+    if (result == MCUS_OUT_OF_DATA ||
+        (d->reader.at_marker && bits_left(&d->reader.bits, d->reader.end) < JPEG_MAX_CODE_LENGTH))
+        return data_ended(d);
+    return fail(d->ctx, STATUS_CORRUPT,
+                "damaged JPEG: an invalid code in the scan data near byte %zu",
+                scan_reader_offset(&d->reader));
+}
+
+Status scan_decode_row(ScanDecoder *d, const McuRow *row) {
+    for (d->x = 0; d->x < d->layout.mcus_x && !d->ended;) {
+        if (!d->until_restart) {
+            TRY(restart(d));
+            continue;
+        }
+        int count = MIN(d->layout.mcus_x - d->x, d->until_restart);
+        if (d->parser->restart_interval) d->until_restart -= count;
+        McuResult result = d->decode_mcus(d, row, d->x + count);
+        if (result != MCUS_OK) TRY(mcus_failed(d, result));
+    }
+    if (++d->y == d->layout.mcus_y && !d->ended) scan_reader_close(&d->reader);
+    return STATUS_OK;
+}

@@ -1,0 +1,54 @@
+/* Walks the MCUs and restart intervals of one scan, whatever its entropy coding (E.2.3, E.2.4). */
+#pragma once
+
+#include "entropy/huffman.h"
+#include "jpeg/markers.h"
+#include "jpeg/scan_reader.h"
+
+typedef struct ScanDecoder ScanDecoder;
+
+typedef enum { MCUS_OK, MCUS_BAD_CODE, MCUS_OUT_OF_DATA } McuResult;
+
+/* Decodes the MCUs of a row from `decoder->x` up to `end`, moving `x` along. */
+typedef McuResult (*McuDecoder)(ScanDecoder *decoder, const McuRow *row, int end);
+
+/* What one lookup of the next bits of a sequential scan gives: up to two finished coefficients. */
+typedef struct {
+    uint8_t bits, advance; /* of both together; no bits if even the first does not fit */
+    uint8_t first_bits, first_advance;
+    int16_t first, second;
+} AcLookup;
+
+enum { AC_LOOKUP_MAX_BITS = 11 };
+
+struct ScanDecoder {
+    Context *ctx;
+    JpegParser *parser;
+    const JpegFrame *frame;
+    JpegScan scan;
+    McuLayout layout;
+    McuDecoder decode_mcus;
+    bool partial; /* running out of data ends the scan with a warning instead of failing */
+    bool ended;   /* and that has happened */
+
+    int x, y;
+    int until_restart, restarts;
+    int dc[JPEG_MAX_COMPONENTS];
+
+    HuffmanDecoder huffman[2][JPEG_TABLE_SLOTS];
+    AcLookup *ac_lookups[JPEG_TABLE_SLOTS];
+    int ac_lookup_bits;
+    ScanReader reader;
+};
+
+/* Starts on the scan that the parser stopped at. The decoder starts zeroed, and may be used again.
+ */
+Status scan_decoder_open(ScanDecoder *decoder, JpegParser *parser, const JpegFrame *frame);
+/* Decodes the next row of MCUs. */
+Status scan_decode_row(ScanDecoder *decoder, const McuRow *row);
+
+typedef struct {
+    /* Builds the lookups and sets `decode_mcus`. */
+    Status (*open)(ScanDecoder *decoder);
+} HuffmanDecodeKernels;
+DECLARE_KERNELS(HuffmanDecodeKernels, sequential_decode)

@@ -1,0 +1,15 @@
+/* Brings a row of a subsampled component to full size with libjpeg's triangle filter. */
+#pragma once
+
+#include "base/base.h"
+#include "base/cpu.h"
+
+/* `near` is the row of samples closest to the output row, and `far` the next closest. Samples have
+ * at most 12 bits. Both kernels may run over by a vector. */
+typedef struct {
+    /* Doubles the width. Reads one sample beyond each end. `far` is NULL if the height is full. */
+    void (*wide)(const int16_t *near, const int16_t *far, int count, int16_t *out);
+    /* Keeps the width. `lower` says that the output is the lower of the two rows of `near`. */
+    void (*tall)(const int16_t *near, const int16_t *far, bool lower, int count, int16_t *out);
+} UpsampleKernels;
+DECLARE_KERNELS(UpsampleKernels, upsample)
