@@ -1,0 +1,53 @@
+"""Image compression, and the metrics to compare it.
+
+>>> import codec, numpy as np
+>>> image = np.full((48, 64, 3), 200, np.uint8)
+>>> codec.decode(codec.encode(image, "jpeg", quality=90)).shape
+(48, 64, 3)
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from codec._decode import decode, info
+from codec._encode import encode, save
+from codec._errors import CodecError, CodecWarning, DecodeError, LimitError, TruncatedError
+from codec._limits import Limits
+from codec._metadata import Info, Metadata
+
+if TYPE_CHECKING:
+    from codec import color, jpeg, metrics, rd, transforms
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CodecError",
+    "CodecWarning",
+    "DecodeError",
+    "Info",
+    "LimitError",
+    "Limits",
+    "Metadata",
+    "TruncatedError",
+    "color",
+    "decode",
+    "encode",
+    "info",
+    "jpeg",
+    "metrics",
+    "rd",
+    "save",
+    "transforms",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import the public submodules on first use."""
+    if name in __all__:
+        return importlib.import_module(f"codec.{name}")
+    raise AttributeError(f"module 'codec' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,124 @@
+# JPEG.
+
+cdef extern from "jpeg/decode.h" nogil:
+    enum:
+        END_OF_DATA
+        MARKER_EOI
+        MARKER_SOS
+
+    ctypedef enum JpegProcess:
+        JPEG_BASELINE
+
+    ctypedef enum JpegColor:
+        JPEG_GREY
+
+    ctypedef enum JpegTarget:
+        JPEG_TO_COMPONENTS
+
+    ctypedef struct JpegComponent:
+        int id, h, v
+        uint16_t quant[64]
+
+    ctypedef struct JpegFrame:
+        JpegProcess process
+        int bits, width, height, count
+        JpegComponent components[4]
+
+    ctypedef struct JpegSegment:
+        int marker, size
+        size_t offset
+        const uint8_t *body
+
+    ctypedef struct JpegStream:
+        Context *ctx
+        const uint8_t *data
+        size_t size, at
+
+    ctypedef struct JpegParser:
+        JpegFrame picture
+        JpegColor color
+        size_t exif_offset, exif_size
+
+    ctypedef struct JpegOutput:
+        Image image
+        int left, top, scale
+        JpegTarget target
+
+    void frame_measure(JpegFrame *frame)
+    Status stream_next_segment(JpegStream *stream, JpegSegment *segment)
+    void stream_skip_scan(JpegStream *stream)
+    Status jpeg_open(JpegParser *parser, Context *ctx, const uint8_t *data, size_t size)
+    Status core_jpeg_decode "jpeg_decode"(JpegParser *parser, const JpegOutput *output, bint partial)
+
+cdef extern from "jpeg/encode_fast.h" nogil:
+    Status core_jpeg_encode_fast "jpeg_encode_fast"(
+        Context *ctx, const Image *image, JpegFrame *frame, int restart_interval, Buffer *out
+    )
+
+
+def jpeg_header(bytes data, limits):
+    cdef Call call = new_call(1, limits)
+    cdef JpegParser parser
+    jpeg_open(&parser, &call.ctx, data, len(data))
+    call.ctx.warning[0] = 0  # decoding will give it
+    call.check()
+    cdef JpegFrame *picture = &parser.picture
+    exif = data[parser.exif_offset : parser.exif_offset + parser.exif_size]
+    return picture.width, picture.height, picture.count, picture.bits, <int> parser.color, exif
+
+
+def jpeg_segments(bytes data, bint headers_only):
+    cdef Call call = new_call()
+    cdef JpegStream stream = JpegStream(&call.ctx, data, len(data), 0)
+    cdef JpegSegment segment
+    segments = []
+    while stream_next_segment(&stream, &segment) == STATUS_OK and segment.marker != END_OF_DATA:
+        if segment.marker == MARKER_SOS:
+            if headers_only:
+                break
+            stream_skip_scan(&stream)
+        body = segment.body[: segment.size] if segment.body else b""
+        segments.append((segment.marker, segment.offset, stream.at, body))
+        if segment.marker == MARKER_EOI:
+            break
+    return segments
+
+
+def jpeg_decode(bytes data, out, int bits, int left, int top, int scale, int target,
+                bint partial, limits, int threads):
+    cdef Call call = new_call(threads, limits)
+    cdef JpegOutput output
+    output.image = image_of(out, bits, True)
+    output.left, output.top, output.scale, output.target = left, top, scale, <JpegTarget> target
+    cdef JpegParser parser
+    cdef const uint8_t *start = data
+    cdef size_t size = len(data)
+    charge_memory(&call.ctx, out.nbytes)
+    with nogil:
+        if call.ctx.status == STATUS_OK and jpeg_open(&parser, &call.ctx, start, size) == STATUS_OK:
+            core_jpeg_decode(&parser, &output, partial)
+    call.check()
+
+
+def jpeg_encode_fast(pixels, bytes preamble, bytes tables, int h, int v, int restart_interval,
+                     int threads):
+    cdef Call call = new_call(threads)
+    cdef Image image = image_of(pixels, 8)
+    cdef Buffer out
+    cdef JpegFrame frame
+    cdef int i
+    memset(&frame, 0, sizeof(frame))
+    memset(&out, 0, sizeof(out))
+    frame.bits, frame.count = 8, image.channels
+    frame.width, frame.height = image.width, image.height
+    for i in range(frame.count):
+        frame.components[i].id = i + 1
+        frame.components[i].h = 1 if i else h
+        frame.components[i].v = 1 if i else v
+        memcpy(frame.components[i].quant, <const char *> tables + 128 * i, 128)
+    frame_measure(&frame)
+    buffer_append(&call.ctx, &out, <const char *> preamble, len(preamble))
+    with nogil:
+        if core_jpeg_encode_fast(&call.ctx, &image, &frame, restart_interval, &out) == STATUS_OK:
+            buffer_append(&call.ctx, &out, b"\xff\xd9", 2)
+    return call.take_bytes(&out)

@@ -1,0 +1,26 @@
+from codec._image import Pixels
+from codec._limits import Limits
+
+def jpeg_header(data: bytes, limits: Limits) -> tuple[int, int, int, int, int, bytes]: ...
+def jpeg_segments(data: bytes, headers_only: bool) -> list[tuple[int, int, int, bytes]]: ...
+def jpeg_decode(
+    data: bytes,
+    out: Pixels,
+    bits: int,
+    left: int,
+    top: int,
+    scale: int,
+    target: int,
+    partial: bool,
+    limits: Limits,
+    threads: int,
+) -> None: ...
+def jpeg_encode_fast(
+    pixels: Pixels,
+    preamble: bytes,
+    tables: bytes,
+    h: int,
+    v: int,
+    restart_interval: int,
+    threads: int,
+) -> bytes: ...

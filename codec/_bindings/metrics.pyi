@@ -1,0 +1,3 @@
+from codec._image import Pixels
+
+def squared_error(a: Pixels, b: Pixels) -> int: ...

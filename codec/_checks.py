@@ -1,0 +1,53 @@
+"""Checks on arguments, with messages that say what would be valid."""
+
+import math
+import operator
+from collections.abc import Collection
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from codec._errors import CodecError
+
+T = TypeVar("T")
+
+
+def one_of(name: str, value: T, choices: Collection[Any]) -> T:
+    try:
+        if value in choices:
+            return value
+    except (TypeError, ValueError):
+        pass
+    raise CodecError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+
+
+def _span(low: float, high: float) -> str:
+    return f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+
+
+def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
+    try:
+        if not isinstance(value, bool) and low <= operator.index(value) <= high:
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise CodecError(f"{name} must be a whole number {_span(low, high)}; got {value!r}")
+
+
+def number(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    real = type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool))
+    if real and low <= value <= high and value != math.inf:
+        return float(value)
+    raise CodecError(f"{name} must be a number {_span(low, high)}; got {value!r}")
+
+
+def flag(name: str, value: Any) -> bool:
+    if value is True or value is False or isinstance(value, np.bool_):
+        return bool(value)
+    raise CodecError(f"{name} must be True or False; got {value!r}")
+
+
+def thread_count(threads: int | None) -> int:
+    """The count as the kernels take it: 0 stands for every available core."""
+    return 0 if threads is None else min(integer("threads", threads, 1), 1024)

@@ -1,0 +1,64 @@
+"""What a format provides in order to be written."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from codec._errors import CodecError
+from codec._image import Pixels
+from codec._metadata import Metadata
+
+EFFORTS = ("fast", "balanced", "best")
+TUNES = ("perceptual", "psnr")
+DEFAULT_QUALITY = 75
+
+
+@dataclass(slots=True)
+class Request:
+    """The checked arguments of `encode` that every format shares."""
+
+    format: str
+    pixels: Pixels  # as `as_pixels` gives them
+    bits: int
+    effort: str
+    tune: str
+    metadata: Metadata
+    threads: int  # 0 for every core
+
+
+class Encoder:
+    """Writes one image, as often as rate control asks.
+
+    A subclass takes its own options as keyword arguments and overrides the methods that its format
+    can honour. Work that does not depend on the rate is done once and kept.
+    """
+
+    options: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+
+    def default(self) -> bytes:
+        """The file when no rate control is given."""
+        return self.at_quality(DEFAULT_QUALITY)
+
+    def at_quality(self, quality: float) -> bytes:
+        """The file that looks about as libjpeg's does at `quality`, from 1 to 100."""
+        raise self.refuse("quality")
+
+    def lossless(self) -> bytes:
+        raise self.refuse("lossless=True")
+
+    def within_error(self, max_error: int) -> bytes:
+        """A file in which no sample is off by more than `max_error`."""
+        raise self.refuse("max_error")
+
+    def refuse(self, control: str) -> CodecError:
+        methods = {"quality": "at_quality", "lossless": "lossless", "max_error": "within_error"}
+        valid = [
+            name
+            for name, method in methods.items()
+            if getattr(type(self), method) is not getattr(Encoder, method)
+        ]
+        return CodecError(
+            f"format {self.request.format!r} cannot honour {control}; it takes {', '.join(valid)}"
+        )

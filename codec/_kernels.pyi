@@ -1,0 +1,7 @@
+"""The kernels. Images are ``(H, W, C)`` arrays, and ``threads=0`` means every core."""
+
+from codec._bindings.base import *  # noqa: F403
+from codec._bindings.color import *  # noqa: F403
+from codec._bindings.dsp import *  # noqa: F403
+from codec._bindings.jpeg import *  # noqa: F403
+from codec._bindings.metrics import *  # noqa: F403

@@ -1,0 +1,9 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False, auto_pickle=False, binding=False
+"""The bridge to the C core. Callers check their arguments; each .pxi has a .pyi of types."""
+
+include "_bindings/base.pxi"
+include "_bindings/color.pxi"
+include "_bindings/dsp.pxi"
+include "_bindings/jpeg.pxi"
+include "_bindings/metrics.pxi"

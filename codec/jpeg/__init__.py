@@ -1,0 +1,3 @@
+"""JPEG (ITU-T T.81)."""
+
+__all__: list[str] = []

@@ -1,0 +1,54 @@
+"""Reads JPEG files."""
+
+import numpy as np
+
+from codec import _kernels
+from codec._image import Pixels
+from codec._limits import Limits
+from codec._metadata import Metadata
+from codec._orientation import read_orientation
+from codec._reader import Reader, ReadOptions, copy_channels
+from codec.jpeg._segments import read_metadata
+
+# JpegColor and JpegTarget of the core.
+_OWN_MODES = (None, "YCbCr", None, "CMYK", "CMYK", None)
+_TO_COMPONENTS, _TO_RGB, _TO_CMYK = range(3)
+
+
+class JpegReader(Reader):
+    format = "jpeg"
+
+    def __init__(self, data: bytes, limits: Limits) -> None:
+        super().__init__(data, limits)
+        header = _kernels.jpeg_header(data, limits)
+        self.width, self.height, components, self.bits, color, self._exif = header
+        self.channels = min(components, 3)
+        self.own_mode = _OWN_MODES[color]
+
+    def metadata(self) -> Metadata:
+        return read_metadata(self.data, self._exif)
+
+    def orientation(self) -> int:
+        return read_orientation(self._exif)
+
+    def _target(self, mode: str | None) -> tuple[int, int]:
+        """What the kernels should convert to, and how many channels that has."""
+        if mode == "CMYK":
+            return _TO_CMYK, 4
+        if mode == "L" and self.own_mode == "YCbCr":
+            return _TO_COMPONENTS, 1
+        if mode == "YCbCr" or self.channels < 3:
+            return _TO_COMPONENTS, self.channels
+        return _TO_RGB, 3
+
+    def read_into(self, out: Pixels, left: int, top: int, options: ReadOptions) -> None:
+        target, channels = self._target(options.mode)
+        whole_pixels = channels == 1 or out.strides[2] == out.itemsize
+        direct = channels == out.shape[2] and whole_pixels and out.flags.aligned
+        pixels = out if direct else np.empty((*out.shape[:2], channels), out.dtype)
+        _kernels.jpeg_decode(
+            self.data, pixels, self.bits, left, top, options.scale, target, options.partial,
+            self.limits, options.threads,
+        )  # fmt: skip
+        if not direct:
+            copy_channels(pixels, out, self.bits)
