@@ -1,0 +1,23 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from codec import _kernels
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=_kernels.tiers())
+def tier(request):
+    """Runs a test once on every CPU tier that the machine has."""
+    before = _kernels.tier()
+    _kernels.set_tier(request.param)
+    yield request.param
+    _kernels.set_tier(before)
