@@ -12,6 +12,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 
 CORE = Path("codec/core")
 
@@ -65,9 +66,18 @@ class BuildKernels(build_ext):  # type: ignore[misc]
         )
 
 
+class BuildWithSamples(build_py):  # type: ignore[misc]
+    """Ships the sample images, so that `codec demo` works wherever the package is installed."""
+
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:
+            self.copy_tree("sample_images", os.path.join(self.build_lib, "codec", "_samples"))
+
+
 setup(
     ext_modules=cythonize(
         [Extension("codec._kernels", ["codec/_kernels.pyx"])], build_dir="build/cython"
     ),
-    cmdclass={"build_ext": BuildKernels},
+    cmdclass={"build_ext": BuildKernels, "build_py": BuildWithSamples},
 )

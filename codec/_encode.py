@@ -1,15 +1,25 @@
 """`encode` and `save`."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from codec._checks import one_of, thread_count
-from codec._encoder import EFFORTS, TUNES, Request
+from codec._encoder import EFFORTS, TUNES, Encoder, Request
 from codec._errors import CodecError
 from codec._files import PathLike, write_file
 from codec._formats import encoder_class, format_for_path
 from codec._image import ImageLike, as_pixels
 from codec._metadata import NO_METADATA, Metadata
 from codec._rate import apply_rate_control
+
+
+def check_options(format: str, names: Iterable[str]) -> type[Encoder]:
+    encoder_type = encoder_class(format)
+    for name in names:
+        if name not in encoder_type.options:
+            valid = ", ".join(encoder_type.options) or "none"
+            raise CodecError(f"format {format!r} has no option {name!r}; its own options: {valid}")
+    return encoder_type
 
 
 def encode(
@@ -73,11 +83,7 @@ def encode(
     >>> encode(np.zeros((8, 8), np.uint8), "jpeg", quality=90)[:2]
     b'\\xff\\xd8'
     """
-    encoder_type = encoder_class(format)
-    for name in options:
-        if name not in encoder_type.options:
-            valid = ", ".join(encoder_type.options) or "none"
-            raise CodecError(f"format {format!r} has no option {name!r}; its own options: {valid}")
+    encoder_type = check_options(format, options)
     if metadata is None:
         metadata = NO_METADATA
     elif not isinstance(metadata, Metadata):

@@ -1,7 +1,8 @@
 """What a format provides in order to be written."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from codec._errors import CodecError
 from codec._image import Pixels
@@ -33,6 +34,10 @@ class Encoder:
     """
 
     options: ClassVar[tuple[str, ...]] = ()
+    # The keywords of `encode` for each point of a rate-distortion sweep.
+    sweep_settings: ClassVar[tuple[Mapping[str, Any], ...]] = tuple(
+        {"quality": quality} for quality in (10, 20, 35, 50, 65, 80, 90, 95)
+    )
 
     def __init__(self, request: Request) -> None:
         self.request = request

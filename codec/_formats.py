@@ -4,7 +4,7 @@ import functools
 import importlib
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from codec._checks import one_of
 from codec._encoder import Encoder
@@ -13,10 +13,18 @@ from codec._files import PathLike
 from codec._limits import Limits
 from codec._reader import Reader
 
-# Name: encoder, suffixes. The first format to name a suffix is the one that `save` picks for it.
+
+class Format(NamedTuple):
+    encoder: str
+    suffixes: tuple[str, ...] = (".cdc",)
+    coder_id: int | None = None  # in the .cdc container
+    reader: str = ""  # of a .cdc payload
+
+
+# The first format to name a suffix is the one that `save` picks for it.
 ENCODERS = {
-    "jpeg": ("jpeg._encoder:JpegEncoder", (".jpg", ".jpeg", ".jpe", ".jfif")),
-    "png": ("_png.encoder:PngEncoder", (".png",)),
+    "jpeg": Format("jpeg._encoder:JpegEncoder", (".jpg", ".jpeg", ".jpe", ".jfif")),
+    "png": Format("_png.encoder:PngEncoder", (".png",)),
 }
 
 # Signatures, reader.
@@ -32,7 +40,7 @@ READERS = (
 
 # What a folder of images is searched for.
 IMAGE_SUFFIXES = frozenset(
-    [suffix for _, suffixes in ENCODERS.values() for suffix in suffixes]
+    [suffix for format in ENCODERS.values() for suffix in format.suffixes]
     + [".bmp", ".gif", ".pbm", ".pgm", ".pnm", ".ppm", ".tif", ".tiff", ".webp"]
 )
 
@@ -44,21 +52,23 @@ def load(name: str) -> Any:
 
 
 def encoder_class(format: str) -> type[Encoder]:
-    found: type[Encoder] = load(ENCODERS[one_of("format", format, ENCODERS)][0])
+    found: type[Encoder] = load(ENCODERS[one_of("format", format, ENCODERS)].encoder)
     return found
 
 
 def format_for_path(path: PathLike, format: str | None = None) -> str:
     """The format to write at `path`. A given `format` must not contradict a known suffix."""
     suffix = os.path.splitext(path)[1].lower()
-    matches = [name for name, (_, suffixes) in ENCODERS.items() if suffix in suffixes]
+    matches = [name for name, entry in ENCODERS.items() if suffix in entry.suffixes]
     if format is None and matches:
         return matches[0]
     if format is None:
-        known = ", ".join(dict.fromkeys(suffixes[0] for _, suffixes in ENCODERS.values()))
+        known = ", ".join(dict.fromkeys(entry.suffixes[0] for entry in ENCODERS.values()))
         raise CodecError(f"cannot tell a format from {os.fspath(path)!r}; end it in one of {known}")
     if one_of("format", format, ENCODERS) not in matches and suffix in IMAGE_SUFFIXES:
-        raise CodecError(f"a {format} file should end in {ENCODERS[format][1][0]}, not {suffix}")
+        raise CodecError(
+            f"a {format} file should end in {ENCODERS[format].suffixes[0]}, not {suffix}"
+        )
     return format
 
 

@@ -1,6 +1,7 @@
 """What a format provides in order to be read."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -74,6 +75,10 @@ class Reader:
 
     def orientation(self) -> int:
         return read_orientation(self.metadata().exif)
+
+    def details(self) -> dict[str, Any]:
+        """More for `codec inspect`: values, dicts, lists of dicts, or lists of 2-D tables."""
+        return {}
 
     def native_scale(self, scale: int) -> int:
         """How much of a reduction by `scale` `pixels` makes itself; averaging does the rest."""

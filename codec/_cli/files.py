@@ -5,18 +5,18 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 from rich.console import Console
 from rich.progress import track
 
+from codec._cli.options import F
 from codec._cli.output import EXPECTED_ERRORS, describe, print_error, print_json
 from codec._errors import CodecError
 from codec._files import write_file
 from codec._formats import IMAGE_SUFFIXES, find_images
 
-F = TypeVar("F", bound=Callable[..., Any])
 STANDARD_STREAM = "-"
 
 force_option = click.option("--force", is_flag=True, help="Replace files that exist.")

@@ -54,5 +54,5 @@ class TiffReader(PillowReader):
             height, width, _ = upright.shape
             return stored_view(upright, 0, 0, width, height, self.orientation())[0]
         with translated_errors(self.format):
-            samples = self._page.asarray(squeeze=False)[:, 0]
+            samples: Pixels = self._page.asarray(squeeze=False)[:, 0]
             return np.moveaxis(samples, 0, -1).reshape(self.height, self.width, self.channels)

@@ -28,6 +28,8 @@ def _filter_rows(rows: Pixels, pixel_bytes: int) -> Pixels:
 
 
 class PngEncoder(Encoder):
+    sweep_settings = ({"lossless": True},)
+
     def default(self) -> bytes:
         return self.lossless()
 

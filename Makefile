@@ -1,0 +1,33 @@
+# Every target sets up what it needs in .venv. CODEC_TEST_DATA names the public test data.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test bench lint kernels clean
+
+demo: .venv/has-rd kernels
+	$(BIN)/python -m codec demo
+
+test: .venv/has-test kernels
+	$(BIN)/python -m pytest -q -n auto $(ARGS)
+
+bench: .venv/has-bench kernels
+	$(BIN)/python -m pytest -q bench --benchmark-columns=min,median --benchmark-sort=name $(ARGS)
+
+lint: .venv/has-lint .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+kernels: .venv/has-rd
+	$(BIN)/python setup.py -q build_ext --inplace
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q "setuptools>=77" "Cython>=3.1"
+	$(BIN)/pip install -q --no-build-isolation -e ".[$*]"
+	touch $@
+
+clean:
+	rm -rf .venv build dist demo_output codec/*.so *.egg-info

@@ -1,0 +1,39 @@
+"""`codec decode`."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+import codec
+from codec._cli.encode import choose_format
+from codec._cli.files import convert_files, file_arguments
+from codec._cli.options import given, limit_options, parse_box, pop_limits, threads_option
+
+
+@click.command("decode")
+@file_arguments
+@click.option("--mode", type=click.Choice(["L", "RGB", "RGBA"]), help="Convert to this.")
+@click.option("--scale", type=click.Choice([1, 2, 4, 8]), help="Divide the size by this.")
+@click.option("--crop", type=parse_box, metavar="L,T,R,B", help="In output pixels.")
+@click.option("--orient/--no-orient", default=True, help="Turn upright by EXIF; on by default.")
+@click.option("--truncated", type=click.Choice(["raise", "partial"]), help="What a cut file gives.")
+@threads_option
+@limit_options
+def command(
+    inputs: tuple[str, ...], output: str, force: bool, as_json: bool, **options: Any
+) -> int:
+    """Decompress images to lossless PNG, keeping their metadata."""
+    limits = pop_limits(options)
+    if choose_format(inputs, output, None, "png") != "png":
+        raise click.UsageError("decode writes .png; codec encode converts to other formats")
+
+    def convert(data: bytes) -> bytes:
+        about = codec.info(data, orient=options["orient"], limits=limits)
+        pixels = codec.decode(data, limits=limits, **given(options))
+        metadata = about.metadata
+        if options["mode"] and (options["mode"] == "L") != (about.channels < 3):
+            metadata = replace(metadata, icc=None)  # a profile is for grey or for colour
+        return codec.encode(pixels, "png", metadata=metadata)
+
+    return convert_files(convert, ".png", inputs, output, force, as_json)

@@ -1,0 +1,68 @@
+"""`codec demo`."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+import codec
+from codec import _kernels
+from codec._cli.files import json_option
+from codec._cli.output import describe, print_error, print_json, print_table
+from codec._formats import find_images
+
+FORMATS = ("jpeg", "png")
+
+
+def _measure(path: Path) -> Iterator[dict[str, Any]]:
+    """One row for each format that can hold the image."""
+    data = path.read_bytes()
+    image, bits = codec.decode(data), codec.info(data).bits
+    for format in FORMATS:
+        try:
+            codec.decode(codec.encode(image[:8, :8], format, bits=bits))  # also loads the format
+        except codec.CodecError:
+            continue
+        start = time.perf_counter()
+        encoded = codec.encode(image, format, bits=bits)
+        middle = time.perf_counter()
+        decoded = codec.decode(encoded)
+        end = time.perf_counter()
+        yield {
+            "image": path.name,
+            "format": format,
+            "bytes": len(encoded),
+            "bpp": 8 * len(encoded) / (image.shape[0] * image.shape[1]),
+            "psnr": codec.metrics.psnr(image, decoded, data_range=2**bits - 1),
+            "encode_ms": 1000 * (middle - start),
+            "decode_ms": 1000 * (end - middle),
+        }
+
+
+@click.command("demo")
+@click.argument(
+    "folder", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
+)
+@json_option
+def command(folder: Path | None, as_json: bool) -> int:
+    """Compress a folder (the sample images by default), and print size, PSNR and time."""
+    if folder is None:
+        package = Path(codec.__file__).parent
+        folder = next(filter(Path.is_dir, [package / "_samples"]), package.parent / "sample_images")
+    rows, status = [], 0
+    for path in find_images(folder):
+        try:
+            rows += _measure(path)
+        except codec.CodecError as error:
+            print_error(f"{path}: {describe(error)}")
+            status = 1
+    if as_json:
+        print_json(rows)
+        return status
+    click.echo(f"Default settings, on the {_kernels.tier()} kernels\n")
+    layouts = ("", "", ",", ".2f", ".1f", ".1f", ".1f")
+    headings = ["image", "format", "bytes", "bits/pixel", "PSNR dB", "encode ms", "decode ms"]
+    print_table(headings, (map(format, row.values(), layouts) for row in rows))
+    return status
