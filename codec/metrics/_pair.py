@@ -1,0 +1,75 @@
+"""Two images to compare: checked, laid over grey, and handed out a few rows at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from codec._errors import CodecError
+from codec._image import ImageLike, Pixels, as_array
+from codec.color._values import PIECE, Floats, check_real, finite_floats, full_scale, pieces
+
+MID_GREY = 128 / 255
+# Far beyond any overshoot, and still safe to square and raise to powers in float32.
+_LARGEST_SAMPLE = 1e4
+
+
+def has_alpha(image: Pixels) -> bool:
+    return image.shape[2] in (2, 4)
+
+
+def visible(image: Pixels, peak: float) -> Floats:
+    """Grey or RGB samples in their own scale, with any alpha laid over mid grey."""
+    samples = finite_floats(image)
+    if not has_alpha(image):
+        return samples
+    opacity = samples[:, :, -1:] / peak
+    return samples[:, :, :-1] * opacity + MID_GREY * peak * (1 - opacity)
+
+
+def check_same_shape(a: Pixels, b: Pixels) -> None:
+    if a.shape != b.shape:
+        raise CodecError(f"the two must have the same shape; got {a.shape} and {b.shape}")
+
+
+class Pair:
+    """A reference `a` and another image `b`, both ``(H, W, C)``, in which white is `peak`."""
+
+    def __init__(self, a: ImageLike, b: ImageLike, data_range: float | None) -> None:
+        self.a, self.b = as_array(a), as_array(b)
+        check_same_shape(self.a, self.b)
+        check_real(self.a)
+        check_real(self.b)
+        self.peak = full_scale(data_range, self.a, self.b)
+        self.height, self.width, channels = self.a.shape
+        self.colors = 1 if channels < 3 else 3
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the samples are opaque sRGB bytes, which the kernels read as they are."""
+        return (
+            self.a.dtype == self.b.dtype == np.uint8 and self.peak == 255 and not has_alpha(self.a)
+        )
+
+    def require_side(self, side: int, metric: str) -> None:
+        if min(self.height, self.width) < side:
+            size = f"{self.width}x{self.height}"
+            raise CodecError(f"{metric} needs images of at least {side}x{side} pixels; got {size}")
+
+    def visible_pieces(self) -> Iterator[tuple[Floats, Floats]]:
+        for piece in pieces((self.height, self.width)):
+            yield visible(self.a[piece], self.peak), visible(self.b[piece], self.peak)
+
+    def strips(self, image: Pixels) -> Iterator[Pixels]:
+        """Whole rows of either image for the kernels: bytes, or float32 from 0 to 1."""
+        plain = self.is_plain
+        step = max(1, PIECE * (64 if plain else 2) // self.width)
+        for top in range(0, self.height, step):
+            rows = image[top : top + step]
+            yield np.ascontiguousarray(rows) if plain else self._unit_floats(rows)
+
+    def _unit_floats(self, rows: Pixels) -> Pixels:
+        samples = visible(rows, self.peak)
+        if (largest := max(samples.max(), -samples.min())) > _LARGEST_SAMPLE * self.peak:
+            raise CodecError(f"a sample of {largest:g} is far outside data_range={self.peak:g}")
+        samples /= self.peak
+        return samples.astype(np.float32)
