@@ -22,8 +22,10 @@ typedef struct {
 void quantizer_init(Quantizer *quantizer, const uint16_t table[64]);
 
 typedef struct {
-    /* Converts 8 * v rows to luminance, and to chrominance averaged over h by v pixels. */
-    void (*from_rgb)(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]);
+    /* Converts 8 * v rows to luminance, and to chrominance averaged over h by v pixels. `whole`
+     * rounds the fraction away. */
+    void (*from_rgb)(const uint8_t *const rows[], int width, int h, int v, bool whole,
+                     TilePlane planes[3]);
     void (*from_grey)(const uint8_t *const rows[], int width, TilePlane plane);
     /* Transforms a row of blocks of a plane to zig-zag order, in groups of DCT_BLOCK_GROUP. */
     void (*transform)(const int16_t *samples, int count, const Quantizer *quantizer,

@@ -16,8 +16,10 @@ INLINE vi16 sum_across(const vi16 v[4], int h) {
 }
 
 /* JFIF's equations, written in R - G and B - G, which saves multiplications and keeps grey exact.
- * They work with six bits of fraction and round to two. */
-INLINE void convert(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]) {
+ * They work with six bits of fraction and round to two, or to none. */
+INLINE void convert(const uint8_t *const rows[], int width, int h, int v, bool whole,
+                    TilePlane planes[3]) {
+    const int16_t half = whole ? 31 : 8, kept = whole ? ~3 : ~0;
     for (int y = 0; y < 8; y++) {
         const uint8_t *pair[2] = {rows[y * v], rows[y * v + v - 1]};
         for (int x = 0; x < width; x += h * N16) {
@@ -29,24 +31,25 @@ INLINE void convert(const uint8_t *const rows[], int width, int h, int v, TilePl
                 vi16 r = rgb[0] - rgb[1], b = rgb[2] - rgb[1];
                 vi16 rest = mul_q15(r * 64, Q15(0.299)) + mul_q15(b * 64, Q15(0.114));
                 store_i16(&planes[0][y * v + i / h][column],
-                          rgb[1] * 4 + ((rest + (8 - 128 * 64)) >> 4));
+                          rgb[1] * 4 + ((rest + (int16_t)(half - 128 * 64)) >> 4 & kept));
                 red[i % h] += r;
                 blue[i % h] += b;
             }
             vi16 r = sum_across(red, h) * (int16_t)(32 / (h * v)),
                  b = sum_across(blue, h) * (int16_t)(32 / (h * v));
-            store_i16(&planes[1][y][x / h], (b - mul_q15(r, Q15(2 * 0.168736)) + 8) >> 4);
-            store_i16(&planes[2][y][x / h], (r - mul_q15(b, Q15(2 * 0.081312)) + 8) >> 4);
+            store_i16(&planes[1][y][x / h], (b - mul_q15(r, Q15(2 * 0.168736)) + half) >> 4 & kept);
+            store_i16(&planes[2][y][x / h], (r - mul_q15(b, Q15(2 * 0.081312)) + half) >> 4 & kept);
         }
     }
 }
 
-static void from_rgb(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]) {
-    if (h == 4) convert(rows, width, 4, 1, planes);
-    else if (h == 2 && v == 2) convert(rows, width, 2, 2, planes);
-    else if (h == 2) convert(rows, width, 2, 1, planes);
-    else if (v == 2) convert(rows, width, 1, 2, planes);
-    else convert(rows, width, 1, 1, planes);
+static void from_rgb(const uint8_t *const rows[], int width, int h, int v, bool whole,
+                     TilePlane planes[3]) {
+    if (h == 4) convert(rows, width, 4, 1, whole, planes);
+    else if (h == 2 && v == 2) convert(rows, width, 2, 2, whole, planes);
+    else if (h == 2) convert(rows, width, 2, 1, whole, planes);
+    else if (v == 2) convert(rows, width, 1, 2, whole, planes);
+    else convert(rows, width, 1, 1, whole, planes);
 }
 
 static void from_grey(const uint8_t *const rows[], int width, TilePlane plane) {
