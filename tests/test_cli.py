@@ -1,0 +1,74 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import codec
+from tests.support import SAMPLES, photo, pillow_decode, run_codec
+
+
+@pytest.fixture
+def picture(tmp_path):
+    codec.save(tmp_path / "in.png", photo(), metadata=codec.Metadata(icc=b"profile"))
+    return tmp_path / "in.png"
+
+
+def test_there_and_back_keeps_metadata(picture, tmp_path):
+    assert (
+        run_codec("encode", picture, "-o", "a.jpg", "--quality", 90, cwd=tmp_path).returncode == 0
+    )
+    assert run_codec("decode", "a.jpg", "-o", "b.png", cwd=tmp_path).returncode == 0
+    assert np.array_equal(
+        codec.decode(tmp_path / "b.png"), codec.decode(codec.encode(photo(), quality=90))
+    )
+    facts = json.loads(run_codec("inspect", tmp_path / "b.png", "--json").stdout)
+    assert (facts["format"], facts["width"], facts["metadata"]) == ("png", 128, {"icc": 7})
+    assert b"jpeg" in run_codec("inspect", tmp_path / "a.jpg").stdout
+
+
+def test_standard_streams(picture):
+    result = run_codec("encode", "-", "-o", "-", input=picture.read_bytes())
+    assert pillow_decode(result.stdout).shape == (96, 128, 3)
+
+
+def test_only_force_overwrites(picture, tmp_path):
+    (out := tmp_path / "a.jpg").write_bytes(b"old")
+    assert run_codec("encode", picture, "-o", out).returncode == 1
+    assert out.read_bytes() == b"old"
+    assert run_codec("encode", picture, "-o", out, "--force").returncode == 0
+    assert codec.info(out).format == "jpeg"
+
+
+def test_bad_files_do_not_stop_a_folder(picture, tmp_path):
+    (tmp_path / "bad.png").write_bytes(b"<html>")
+    shutil.copy(picture, tmp_path / "in.tif")
+    result = run_codec("encode", tmp_path, "-o", tmp_path / "out", "--json", "--force")
+    assert result.returncode == 1
+    assert ["error" in row for row in json.loads(result.stdout)] == [True, False, True]
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["in.jpg"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ("encode missing.png -o a.jpg", 1),
+        ("encode in.png -o a.jpg --max-pixels 1k", 1),
+        ("encode in.png -o a.xyz", 2),
+        ("encode in.png -o a.jpg --quality 101", 2),
+        ("encode in.png -o a.jpg --quality 5 --max-bytes 2k", 2),
+        ("encode in.png -o a.png --subsampling 4:4:4", 2),
+        ("decode in.png -o a.png --crop 1,2", 2),
+        ("frobnicate", 2),
+    ],
+)
+def test_failures_are_one_line(picture, arguments, status):
+    result = run_codec(*arguments.split(), cwd=picture.parent)
+    assert (result.returncode, result.stderr.count(b"\n")) == (status, 1)
+    assert list(picture.parent.iterdir()) == [picture]
+
+
+def test_demo_measures_every_sample():
+    rows = json.loads(run_codec("demo", "--json").stdout)
+    assert {row["image"] for row in rows} == {path.name for path in SAMPLES.glob("*.png")}
+    assert all(row["psnr"] > 25 for row in rows if row["format"] == "jpeg")
