@@ -10,14 +10,15 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from codec._decode import decode, info
+from codec import _kernels as _kernels
+from codec._decode import bit_budget, decode, info
 from codec._encode import encode, save
 from codec._errors import CodecError, CodecWarning, DecodeError, LimitError, TruncatedError
 from codec._limits import Limits
 from codec._metadata import Info, Metadata
 
 if TYPE_CHECKING:
-    from codec import color, jpeg, metrics, rd, transforms
+    from codec import color, ezw, jpeg, metrics, rd, transforms
 
 __version__ = "0.1.0"
 
@@ -30,9 +31,11 @@ __all__ = [
     "Limits",
     "Metadata",
     "TruncatedError",
+    "bit_budget",
     "color",
     "decode",
     "encode",
+    "ezw",
     "info",
     "jpeg",
     "metrics",

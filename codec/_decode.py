@@ -1,4 +1,4 @@
-"""`decode` and `info`."""
+"""`decode`, `info` and `bit_budget`."""
 
 from dataclasses import replace
 
@@ -132,3 +132,8 @@ def info(source: Source, *, orient: bool = True, limits: Limits | None = None) -
     if reader.own_mode == "CMYK":
         metadata = replace(metadata, icc=None)
     return Info(reader.format, width, height, reader.channels, reader.bits, orientation, metadata)
+
+
+def bit_budget(source: Source, *, limits: Limits | None = None) -> dict[str, int]:
+    """Where the bits of a JPEG or .cdc file go, by part. They sum to eight times its size."""
+    return open_reader(read_source(source), resolve_limits(limits)).bit_budget()

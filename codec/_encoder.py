@@ -39,6 +39,10 @@ class Encoder:
         {"quality": quality} for quality in (10, 20, 35, 50, 65, 80, 90, 95)
     )
 
+    # The range of `at_level`, which budgets and targets search, and whether it takes integers only.
+    levels: tuple[float, float] = (1, 100)
+    whole_levels = False
+
     def __init__(self, request: Request) -> None:
         self.request = request
 
@@ -49,6 +53,18 @@ class Encoder:
     def at_quality(self, quality: float) -> bytes:
         """The file that looks about as libjpeg's does at `quality`, from 1 to 100."""
         raise self.refuse("quality")
+
+    def at_level(self, level: float) -> bytes:
+        """A file that grows and improves with `level`, in steps as fine as the format allows."""
+        return self.at_quality(level)
+
+    def cut_to(self, budget: int) -> bytes | None:
+        """For a format that needs no search: its best file within `budget`, or its smallest."""
+        return None
+
+    def exact(self) -> bytes | None:
+        """A lossless file that a search may return, where any reader of the format can open it."""
+        return None
 
     def lossless(self) -> bytes:
         raise self.refuse("lossless=True")
@@ -64,6 +80,8 @@ class Encoder:
             for name, method in methods.items()
             if getattr(type(self), method) is not getattr(Encoder, method)
         ]
+        if "quality" in valid:
+            valid += ["bpp", "max_bytes", "target"]
         return CodecError(
             f"format {self.request.format!r} cannot honour {control}; it takes {', '.join(valid)}"
         )

@@ -24,12 +24,22 @@ class Format(NamedTuple):
 # The first format to name a suffix is the one that `save` picks for it.
 ENCODERS = {
     "jpeg": Format("jpeg._encoder:JpegEncoder", (".jpg", ".jpeg", ".jpe", ".jfif")),
+    "wavelet": Format(
+        "_wavelet.encoder:WaveletEncoder", coder_id=1, reader="_wavelet.reader:WaveletReader"
+    ),
+    "ezw": Format("_zerotree.encoder:EzwEncoder", coder_id=2, reader="_zerotree.reader:EzwReader"),
+    "spiht": Format(
+        "_zerotree.encoder:SpihtEncoder", coder_id=3, reader="_zerotree.reader:SpihtReader"
+    ),
     "png": Format("_png.encoder:PngEncoder", (".png",)),
 }
+
+CDC_SIGNATURE = b"CDC"
 
 # Signatures, reader.
 READERS = (
     ((b"\xff\xd8",), "jpeg._reader:JpegReader"),
+    ((CDC_SIGNATURE,), "_container:open_cdc"),
     ((b"\x89PNG",), "_png.reader:PngReader"),
     ((b"GIF87a", b"GIF89a"), "_foreign.pillow:GifReader"),
     ((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "_foreign.tiff:TiffReader"),

@@ -31,6 +31,7 @@ class Limits:
 
 
 DEFAULT_LIMITS = Limits()
+NO_LIMITS = Limits(2**64, 2**64, 2**64)  # for files that we have just written
 
 
 def resolve_limits(limits: Limits | None) -> Limits:

@@ -76,6 +76,9 @@ class Reader:
     def orientation(self) -> int:
         return read_orientation(self.metadata().exif)
 
+    def bit_budget(self) -> dict[str, int]:
+        raise CodecError(f"bit_budget takes JPEG and .cdc files; this is {self.format.upper()}")
+
     def details(self) -> dict[str, Any]:
         """More for `codec inspect`: values, dicts, lists of dicts, or lists of 2-D tables."""
         return {}

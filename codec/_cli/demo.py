@@ -51,7 +51,8 @@ def command(folder: Path | None, as_json: bool) -> int:
     if folder is None:
         package = Path(codec.__file__).parent
         folder = next(filter(Path.is_dir, [package / "_samples"]), package.parent / "sample_images")
-    rows, status = [], 0
+    rows: list[dict[str, Any]] = []
+    status = 0
     for path in find_images(folder):
         try:
             rows += _measure(path)

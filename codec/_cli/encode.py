@@ -37,6 +37,13 @@ format_options = combine(
     click.option("--subsampling", metavar="J:A:B", help="jpeg: such as 4:4:4 or 4:2:0."),
     click.option("--qtables", type=parse_tables, metavar="FILE", help="jpeg: 64 numbers a table."),
     click.option("--restart-interval", type=int, help="jpeg: MCUs between restart markers."),
+    click.option("--levels", type=int, help="wavelet, ezw, spiht: depth of the transform."),
+    click.option("--wavelet", metavar="NAME", help="ezw, spiht: a PyWavelets filter."),
+    click.option(
+        "--entropy",
+        metavar="NAME",
+        help="jpeg: huffman or arithmetic; ezw, spiht: arithmetic or raw.",
+    ),
 )
 
 
@@ -63,9 +70,8 @@ def encode_files(
     def convert(data: bytes) -> bytes:
         about = codec.info(data, limits=limits)
         pixels = codec.decode(data, limits=limits, threads=options.get("threads"))
-        return codec.encode(
-            pixels, format, metadata=about.metadata, **{"bits": about.bits} | options
-        )
+        of_file: dict[str, Any] = {"metadata": about.metadata, "bits": about.bits}
+        return codec.encode(pixels, format, **of_file | options)
 
     return convert_files(convert, ENCODERS[format].suffixes[0], inputs, output, force, as_json)
 

@@ -1,0 +1,1 @@
+# EZW and SPIHT.
