@@ -1,0 +1,159 @@
+"""Other people's codecs, at settings that are fair to them, each on one thread."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import PIL.features
+import PIL.Image
+
+from codec._errors import CodecError
+from codec._image import Pixels, as_array, from_pillow
+from codec.rd._codec import Codec
+from codec.rd._extras import require
+
+_JPEG_QUALITIES = (20, 35, 50, 65, 80, 90)
+_AVIF_QUALITIES = (15, 30, 45, 60, 75, 85)
+
+
+def _check_image(image: Pixels, *, alpha: bool = True, deep_grey: bool = False) -> None:
+    """Refuse what a peer would cut down without a word."""
+    if image.itemsize > 1 and not (deep_grey and image.ndim == 2):
+        raise CodecError("the codec does not take this 16-bit image")
+    if not alpha and as_array(image).shape[2] in (2, 4):
+        raise CodecError("the codec does not take alpha")
+
+
+def _pillow_encode(image: Pixels, format: str, **options: Any) -> bytes:
+    _check_image(image, alpha=format != "JPEG", deep_grey=format in ("PNG", "JPEG2000"))
+    file = io.BytesIO()
+    PIL.Image.fromarray(image).save(file, format, **options)
+    return file.getvalue()
+
+
+def _pillow_decode(data: bytes) -> Pixels:
+    return from_pillow(PIL.Image.open(io.BytesIO(data)))
+
+
+def _encode_libjpeg(image: Pixels, quality: int) -> bytes:
+    return _pillow_encode(image, "JPEG", quality=quality)
+
+
+def _encode_openjpeg(image: Pixels, bpp: float) -> bytes:
+    channels = as_array(image).shape[2]
+    ratio = 8 * image.itemsize * channels / bpp
+    # Without the colour transform, which Pillow leaves off, it loses 2.6 dB.
+    return _pillow_encode(
+        image,
+        "JPEG2000",
+        quality_layers=[ratio],
+        irreversible=True,
+        mct=int(channels > 2),
+        no_jp2=True,
+    )
+
+
+def _encode_webp(image: Pixels, quality: float) -> bytes:
+    return _pillow_encode(image, "WEBP", quality=quality, method=6)
+
+
+def _encode_avif(image: Pixels, quality: int, **options: Any) -> bytes:
+    return _pillow_encode(image, "AVIF", quality=quality, max_threads=1, **options)
+
+
+def _decode_avif(data: bytes) -> Pixels:
+    from PIL import AvifImagePlugin
+
+    # Pillow takes the decoder's thread count only from this global.
+    before, AvifImagePlugin.DEFAULT_MAX_THREADS = AvifImagePlugin.DEFAULT_MAX_THREADS, 1
+    try:
+        return _pillow_decode(data)
+    finally:
+        AvifImagePlugin.DEFAULT_MAX_THREADS = before
+
+
+def _encode_png(image: Pixels, level: int) -> bytes:
+    return _pillow_encode(image, "PNG", compress_level=level)
+
+
+def _encode_jpegli(image: Pixels, quality: int) -> bytes:
+    import pyjpegli
+
+    _check_image(image, alpha=False)
+    height, width = image.shape[:2]
+    rgb = np.broadcast_to(as_array(image), (height, width, 3))
+    return bytes(pyjpegli.encode(rgb.tobytes(), width, height, quality))
+
+
+def _encode_jpegxl(image: Pixels, distance: float) -> bytes:
+    import imagecodecs
+
+    return bytes(imagecodecs.jpegxl_encode(image, distance=distance, effort=7, numthreads=1))
+
+
+def _decode_jpegxl(data: bytes) -> Pixels:
+    import imagecodecs
+
+    return np.asarray(imagecodecs.jpegxl_decode(data, numthreads=1))
+
+
+def _through_pillow(
+    feature: str,
+    library: str,
+    encode: Callable[[Pixels, Any], bytes],
+    settings: tuple[float, ...],
+    name: str,
+) -> Codec:
+    if feature not in PIL.features.get_supported():
+        raise ImportError(f"the peer {name} needs a Pillow with {library}: pip install -U Pillow")
+    version = f"{library} {PIL.features.version(feature)} (Pillow {PIL.__version__})"
+    return Codec(
+        name, encode, _decode_avif if feature == "avif" else _pillow_decode, settings, version
+    )
+
+
+def _jpegli(name: str) -> Codec:
+    version = f"pyjpegli {require('pyjpegli', 'the peer jpegli', 'pyjpegli').__version__}"
+    # Decoded by libjpeg, as nearly every viewer of such a file will do.
+    return Codec(
+        name,
+        _encode_jpegli,
+        _pillow_decode,
+        _JPEG_QUALITIES,
+        f"{version} (Pillow {PIL.__version__})",
+    )
+
+
+def _jpegxl(name: str) -> Codec:
+    imagecodecs = require("imagecodecs", "the peer jpegxl")
+    if not imagecodecs.JPEGXL.available:
+        raise ImportError("the peer jpegxl needs libjxl: pip install -U imagecodecs")
+    version = f"{imagecodecs.jpegxl_version()} (imagecodecs {imagecodecs.__version__})"
+    return Codec(name, _encode_jpegxl, _decode_jpegxl, (9, 6, 4, 2.5, 1.6, 1), version)
+
+
+_encode_avif_444_psnr = partial(_encode_avif, subsampling="4:4:4", advanced={"tune": "psnr"})
+
+# Each makes the codec from its name, or says what to install.
+PEERS: dict[str, Callable[[str], Codec]] = {
+    "libjpeg-turbo": partial(
+        _through_pillow, "libjpeg_turbo", "libjpeg-turbo", _encode_libjpeg, _JPEG_QUALITIES
+    ),
+    "jpegli": _jpegli,
+    "openjpeg": partial(
+        _through_pillow,
+        "jpg_2000",
+        "OpenJPEG",
+        _encode_openjpeg,
+        (0.125, 0.25, 0.5, 0.9, 1.5, 2.25),
+    ),
+    "webp": partial(_through_pillow, "webp", "libwebp", _encode_webp, (5, 20, 45, 70, 85, 92)),
+    "avif": partial(_through_pillow, "avif", "libavif", _encode_avif, _AVIF_QUALITIES),
+    "avif-444-psnr": partial(
+        _through_pillow, "avif", "libavif", _encode_avif_444_psnr, _AVIF_QUALITIES
+    ),
+    "jpegxl": _jpegxl,
+    "pillow-png": partial(_through_pillow, "zlib", "zlib", _encode_png, (6,)),
+}

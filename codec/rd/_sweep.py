@@ -1,0 +1,158 @@
+"""`sweep`."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from codec._checks import flag
+from codec._errors import CodecError
+from codec._files import PathLike
+from codec.rd._codec import Codec, setting_text
+from codec.rd._images import Images, ImageSource, load_picture, name_images, path_of
+from codec.rd._measure import Task, failed
+from codec.rd._metrics import check_metrics
+from codec.rd._results import Results
+from codec.rd._row import Row
+from codec.rd._store import Store, open_store
+from codec.rd._workers import run_tasks
+
+
+def _resolve_codecs(codecs: str | Codec | Iterable[str | Codec]) -> dict[str, Codec]:
+    listed = [codecs] if isinstance(codecs, str | Codec) else codecs
+    found = [item if isinstance(item, Codec) else Codec.named(item) for item in listed]
+    if not found:
+        raise CodecError("give at least one codec, such as 'jpeg'")
+    [(name, count)] = Counter(codec.name for codec in found).most_common(1)
+    if count > 1:
+        raise CodecError(f"{count} codecs are named {name!r}; each needs its own name")
+    return {codec.name: codec for codec in found}
+
+
+class _Plan:
+    """The points of a sweep in order, and those of them that are finished."""
+
+    def __init__(
+        self, images: dict[str, ImageSource], codecs: dict[str, Codec], metrics: tuple[str, ...]
+    ) -> None:
+        self.images, self.codecs, self.metrics = images, codecs, metrics
+        self.points = [
+            (codec, setting, setting_text(setting))
+            for codec in codecs.values()
+            for setting in codec.settings
+        ]
+        self.finished: dict[tuple[str, str, str], Row] = {}
+
+    def _blank_rows(self, image: Row) -> Iterator[tuple[Row, Codec, Any]]:
+        for codec, setting, text in self.points:
+            yield (
+                replace(image, codec=codec.name, setting=text, version=codec.version),
+                codec,
+                setting,
+            )
+
+    def tasks(self, store: Store, advance: Callable[[], None]) -> Iterator[Task]:
+        """What the store lacks. Images are loaded one by one, as their turn comes."""
+        for name, source in self.images.items():
+            image, picture = Row("", name, path=path_of(source)), None
+            try:
+                picture = load_picture(source)
+                height, width = picture.pixels.shape[:2]
+                image = replace(
+                    image, width=width, height=height, image_hash=picture.content_hash()
+                )
+            except (CodecError, OSError, MemoryError) as error:
+                image = failed(image, error)
+            for row, codec, setting in self._blank_rows(image):
+                known = store.get(row, self.metrics)
+                if picture and not known:
+                    yield Task(row, picture, codec, setting, self.metrics)
+                else:
+                    self.finish(known or row)
+                    advance()
+
+    def finish(self, row: Row) -> None:
+        self.finished[row.codec, row.image, row.setting] = row
+
+    def results(self) -> Results:
+        keys = (
+            (codec.name, image, text) for image in self.images for codec, _, text in self.points
+        )
+        return Results(
+            [self.finished[key] for key in keys if key in self.finished], self.codecs, self.images
+        )
+
+
+@contextlib.contextmanager
+def _progress_bar(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    shown = wanted and (console.is_terminal or console.is_jupyter)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=console, disable=not shown, transient=True, refresh_per_second=2
+    ) as bar:
+        task = bar.add_task("Sweeping", total=total)
+        yield lambda: bar.advance(task)
+
+
+def sweep(
+    images: Images,
+    codecs: str | Codec | Iterable[str | Codec],
+    *,
+    metrics: str | Iterable[str] = ("psnr", "ssimulacra2"),
+    store: PathLike | None = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    progress: bool = True,
+) -> Results:
+    """Encode, decode and score every image with every codec at each of its settings.
+
+    An image or a codec that fails gets rows with an ``error``, and the rest goes on. After Ctrl-C,
+    the `KeyboardInterrupt` holds the finished rows as its attribute ``results``.
+
+    Parameters
+    ----------
+    images
+        A folder, a file or an image; a list of those; or a dictionary of files and images by name.
+    codecs
+        Names or `Codec` objects. Ours are ``FORMAT[-EFFORT][-psnr]``, such as ``"jpeg-best"``. The
+        peers are libjpeg-turbo, jpegli, openjpeg, webp, avif, avif-444-psnr, jpegxl and pillow-png.
+    metrics
+        Any of psnr, ssim, ms_ssim and ssimulacra2, or a formula of `metrics.delta_e` for its mean.
+    store
+        A SQLite file that keeps each row as it is finished. What it holds is not measured again.
+    jobs
+        Work in this many local processes, not in the calling one.
+    executor
+        Work on a `concurrent.futures` executor or a Dask client, which is left open.
+    progress
+        Show a progress bar in a terminal or a notebook.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.random.default_rng(0).integers(0, 256, (32, 32, 3), np.uint8)
+    >>> len(sweep([image], ["libjpeg-turbo", "webp"], metrics=["psnr"], progress=False))
+    12
+    """
+    plan = _Plan(name_images(images), _resolve_codecs(codecs), check_metrics(metrics))
+    total = len(plan.images) * len(plan.points)
+    try:
+        with (
+            open_store(store) as kept,
+            _progress_bar(total, flag("progress", progress)) as advance,
+            contextlib.closing(run_tasks(plan.tasks(kept, advance), jobs, executor)) as rows,
+        ):
+            for row in rows:
+                plan.finish(row)
+                kept.put(row)
+                advance()
+    except KeyboardInterrupt as interrupt:
+        interrupt.results = plan.results()  # type: ignore[attr-defined]
+        interrupt.add_note(f"{len(plan.finished)} of {total} rows are in this exception's .results")
+        raise
+    return plan.results()
