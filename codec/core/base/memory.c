@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 /* Sits just before the memory that it describes. */
 struct Allocation {
@@ -44,6 +45,17 @@ static Allocation delist(Context *ctx, void *memory) {
 
 static Status out_of_memory(Context *ctx) { return fail(ctx, STATUS_NO_MEMORY, "out of memory"); }
 
+/* Faulting in small pages can take longer than the work done on them. */
+static void prefer_huge_pages(void *block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    enum { PAGE = 4096, WORTHWHILE = 4 << 20 };
+    size_t skip = -(uintptr_t)block % PAGE;
+    if (bytes >= WORTHWHILE) madvise((uint8_t *)block + skip, bytes - skip, MADV_HUGEPAGE);
+#else
+    (void)block, (void)bytes;
+#endif
+}
+
 static void *allocate_block(Context *ctx, size_t count, size_t size, bool zeroed) {
     size_t bytes;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 4) bytes = SIZE_MAX / 4;
@@ -53,6 +65,7 @@ static void *allocate_block(Context *ctx, size_t count, size_t size, bool zeroed
         out_of_memory(ctx);
         return NULL;
     }
+    prefer_huge_pages(block, bytes);
     size_t padding = -((uintptr_t)block + sizeof(Allocation)) % MAX_VECTOR_BYTES;
     return enlist(ctx, block, sizeof(Allocation) + padding, bytes);
 }

@@ -65,7 +65,7 @@ Status renderer_open(Renderer *r, const JpegParser *parser, const JpegFrame *fra
     return STATUS_OK;
 }
 
-static int16_t *plane_row(const RenderPlane *p, int y) {
+static int16_t *ring_row(const RenderPlane *p, int y) {
     return p->samples + y % p->ring_rows * p->stride;
 }
 
@@ -73,7 +73,7 @@ void render_samples(const Renderer *r, int y, const McuRow *row, bool clear) {
     for (int i = 0; i < r->count; i++) {
         const RenderPlane *p = &r->planes[i];
         const JpegComponent *c = &r->frame->components[i];
-        int16_t *samples = plane_row(p, y * p->v);
+        int16_t *samples = ring_row(p, y * p->v);
         for (int v = 0; v < c->v; v++) {
             BlockRow blocks = {.blocks = row->start[i] + 64 * (v * c->stride + p->first_block),
                                .count = p->end_block - p->first_block,
@@ -97,9 +97,9 @@ static const int16_t *full_size_row(const Renderer *r, const RenderPlane *p, int
                                     int16_t *scratch) {
     int left = r->output.left, count = r->output.image.width;
     int source = p->v == r->mcu_height ? y : p->smooth_v ? y / 2 : y * p->v / r->mcu_height;
-    const int16_t *near = plane_row(p, source);
+    const int16_t *near = ring_row(p, source);
     const int16_t *far =
-        p->smooth_v ? plane_row(p, clamp(y % 2 ? source + 1 : source - 1, 0, p->height - 1)) : NULL;
+        p->smooth_v ? ring_row(p, clamp(y % 2 ? source + 1 : source - 1, 0, p->height - 1)) : NULL;
     if (p->smooth_h) {
         KERNELS(r->ctx, upsample)
             ->wide(near + left / 2, far ? far + left / 2 : NULL, (left % 2 + count + 1) / 2,
