@@ -11,6 +11,7 @@ from typing import Any
 
 from codec._errors import CodecError
 from codec.rd._codec import setting_text
+from codec.rd._metrics import metric_named
 from codec.rd._row import Row, as_record, column_names, metric_names
 
 _REQUIRED = ("codec", "image", "bpp")
@@ -107,6 +108,8 @@ def _number(cell: str, whole: bool = False) -> float | None:
 
 def _holds_scores(name: str, records: list[dict[str, str]]) -> bool:
     """Whether a column that is not one of ours is a metric, and not somebody's remarks."""
+    if metric_named(name).sign and any(record.get(name) for record in records):
+        return True
     for record in records:
         try:
             if _number(record.get(name, "")) is not None:

@@ -1,0 +1,159 @@
+"""`codec sweep`."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from codec import rd
+from codec._cli.files import STANDARD_STREAM, check_output, force_option, json_option, write_output
+from codec._cli.output import print_error, print_json, print_table
+from codec._errors import CodecError
+from codec.rd._csv import format_csv
+from codec.rd._extras import require
+from codec.rd._metrics import check_metrics
+from codec.rd._row import as_record, metric_names
+from codec.rd._tables import summarize
+
+DEFAULT_CODECS = ("jpeg", "libjpeg-turbo", "webp")
+
+
+def _split(lists: Iterable[str]) -> list[str]:
+    return [name.strip() for names in lists for name in names.split(",") if name.strip()]
+
+
+def _setting(text: str) -> float | str:
+    """A number where it is one, so that a report can look between the settings."""
+    with contextlib.suppress(ValueError):
+        if math.isfinite(value := float(text)) and text in (str(value), str(int(value))):
+            return value if "." in text else int(value)
+    return text
+
+
+def _codecs(
+    names: tuple[str, ...], commands: tuple[tuple[str, str, str, str], ...]
+) -> list[rd.Codec]:
+    named = _split(names if names or commands else DEFAULT_CODECS)
+    return [*map(rd.Codec.named, named)] + [
+        rd.Codec.from_commands(name, encode, decode, [*map(_setting, _split([settings]))])
+        for name, encode, decode, settings in commands
+    ]
+
+
+def _check_destination(output: str, store: str | None, force: bool) -> None:
+    check_output(output, force)
+    if output == STANDARD_STREAM:
+        return
+    if os.path.isdir(output) or not os.path.isdir(os.path.dirname(output) or "."):
+        raise CodecError(f"cannot write {output}; name a file in a folder that exists")
+    if store and os.path.realpath(store) == os.path.realpath(output):
+        raise click.UsageError("--store and -o must be different files")
+
+
+def _workers(
+    jobs: int | None, scheduler: str | None, stack: contextlib.ExitStack
+) -> dict[str, Any]:
+    if scheduler is None:
+        return {"jobs": jobs or require("loky", "codec sweep").cpu_count()}
+    if jobs is not None:
+        raise click.UsageError("give --jobs or --scheduler, not both")
+    client = require("distributed", "--scheduler", "codec[dask]").Client
+    try:
+        return {"executor": stack.enter_context(client(scheduler, timeout=10))}
+    except (OSError, ValueError) as error:
+        raise CodecError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+
+
+def _print_outcome(results: rd.Results, as_json: bool) -> None:
+    if as_json:
+        metrics = metric_names(results._rows)
+        print_json([as_record(row, metrics) for row in results._rows])
+        return
+    summary = summarize(results._rows)
+    if summary.lines:
+        print_table([f"BD-rate against {summary.anchor}", *summary.headings[1:]], summary.lines)
+    if summary.notes:
+        print_error("some points are not in the BD-rates; `codec report` lists them")
+
+
+@click.command()
+@click.argument("inputs", nargs=-1, required=True, metavar="DIR...")
+@click.option(
+    "-o", "--output", required=True, metavar="RESULTS.csv", help="A file, or - for standard output."
+)
+@click.option(
+    "-c",
+    "--codecs",
+    multiple=True,
+    metavar="NAMES",
+    help=f"Ours and peers, with commas between. [default: {','.join(DEFAULT_CODECS)}]",
+)
+@click.option(
+    "--command",
+    "commands",
+    multiple=True,
+    nargs=4,
+    metavar="NAME ENCODE DECODE SETTINGS",
+    help="A codec of two command lines with {input}, {output} and {setting}.",
+)
+@click.option(
+    "-m",
+    "--metrics",
+    multiple=True,
+    default=["psnr,ssimulacra2"],
+    show_default=True,
+    metavar="NAMES",
+    help="Also ssim, ms_ssim, or a colour difference such as ciede2000.",
+)
+@click.option("--store", metavar="FILE", help="A SQLite file that keeps rows for later sweeps.")
+@click.option("-j", "--jobs", type=click.IntRange(1), help="Local processes. [default: one a core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Work on the Dask cluster at this address.")
+@force_option
+@json_option
+def command(
+    inputs: tuple[str, ...],
+    output: str,
+    codecs: tuple[str, ...],
+    commands: tuple[tuple[str, str, str, str], ...],
+    metrics: tuple[str, ...],
+    store: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    force: bool,
+    as_json: bool,
+) -> int:
+    """Measure size, quality and speed of codecs on folders of images, or on files.
+
+    After Ctrl-C or a crash, run the same command again to go on where it stopped.
+    """
+    to_stream = output == STANDARD_STREAM
+    if as_json and to_stream:
+        raise click.UsageError("--json and -o - both need standard output")
+    try:
+        chosen, metrics = _codecs(codecs, commands), check_metrics(_split(metrics))
+    except CodecError as error:
+        raise click.UsageError(str(error)) from None
+    _check_destination(output, store, force)
+    to_device = to_stream or (os.path.exists(output) and not os.path.isfile(output))
+    unfinished = None if store or to_device else f"{output}.unfinished"
+    try:
+        with contextlib.ExitStack() as stack:
+            workers = _workers(jobs, scheduler, stack)
+            results = rd.sweep(
+                inputs, chosen, metrics=metrics, store=store or unfinished, **workers
+            )
+    except KeyboardInterrupt:
+        if store or unfinished:
+            print_error(f"stopped; the same command goes on from the rows in {store or unfinished}")
+        raise
+    write_output(output, format_csv(results._rows, os.path.dirname(os.path.abspath(output))))
+    if unfinished:
+        os.remove(unfinished)
+    for failure in results.failures:
+        print_error(failure)
+    if not to_stream:
+        _print_outcome(results, as_json)
+    return int(bool(results.failures))

@@ -1,0 +1,78 @@
+"""The HTML report, and the shorter form that notebooks show."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from codec import __version__
+from codec._errors import CodecError
+from codec.rd._crops import Gallery
+from codec.rd._extras import require
+from codec.rd._metrics import metric_named
+from codec.rd._plot import draw_curves, draw_speed, new_panel, to_svg
+from codec.rd._row import Row, failure_messages, group_by, metric_names
+from codec.rd._tables import summarize
+
+
+def _template(name: str) -> Any:
+    jinja2 = require("jinja2", "a report")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template(name)
+
+
+def _chart(draw: Callable[[Any, Sequence[Row], str], None], rows: Sequence[Row], what: str) -> str:
+    ax = new_panel()
+    draw(ax, rows, what)
+    return to_svg(ax)
+
+
+def _codec_line(name: str, rows: list[Row]) -> dict[str, Any]:
+    done = [row for row in rows if row.bpp]
+    rates = [row.bpp for row in done if row.bpp]
+    return {
+        "name": name,
+        "version": ", ".join(filter(None, group_by(rows, "version"))),
+        "settings": ", ".join(list(filter(None, group_by(rows, "setting")))[:20]),
+        "images": len(group_by(done, "image")),
+        "bpp": f"{min(rates):.2f} to {max(rates):.2f}" if rates else "",
+    }
+
+
+def _overview(rows: Sequence[Row], anchor: str | None) -> dict[str, Any]:
+    return {
+        "row_count": len(rows),
+        "image_count": len(group_by(rows, "image")),
+        "codecs": [_codec_line(name, own) for name, own in group_by(rows, "codec").items()],
+        "summary": summarize(rows, anchor),
+        "curves": [_chart(draw_curves, rows, metric) for metric in metric_names(rows)],
+        "failures": failure_messages(rows),
+    }
+
+
+def render_summary(rows: Sequence[Row]) -> str:
+    return str(_template("notebook.html").render(_overview(rows, None)))
+
+
+def render_page(
+    rows: Sequence[Row], anchor: str | None, make_gallery: Callable[[], Gallery]
+) -> bytes:
+    """The gallery takes longest, so it is made once all else has gone well."""
+    if not rows:
+        raise CodecError("the results have no rows to report")
+    template, overview = _template("report.html"), _overview(rows, anchor)
+    speeds = [
+        _chart(draw_speed, rows, step)
+        for step in ("encode", "decode")
+        if any(row.width and row.height and getattr(row, f"{step}_seconds") for row in rows)
+    ]
+    metrics = {name: metric_named(name) for name in metric_names(rows)}
+    page = template.render(
+        overview, speeds=speeds, metrics=metrics, gallery=make_gallery(), version=__version__
+    )
+    return str(page).encode(errors="backslashreplace")
