@@ -2,8 +2,15 @@
 
 import click
 
-from codec._cli.files import check_output, force_option, write_output
+from codec._cli.files import STANDARD_STREAM, check_output, force_option, read_input, write_output
 from codec.rd import Results
+from codec.rd._csv import parse_csv
+
+
+def _read(name: str) -> Results:
+    if name == STANDARD_STREAM:
+        return Results(parse_csv(read_input(name), folder="."))
+    return Results.read_csv(name)
 
 
 @click.command()
@@ -23,5 +30,5 @@ def command(
 ) -> None:
     """Make one self-contained HTML page from the results of sweeps."""
     check_output(output, force)
-    first, *others = (Results.read_csv("/dev/stdin" if name == "-" else name) for name in inputs)
+    first, *others = map(_read, inputs)
     write_output(output, first.join(*others)._page(anchor, images))

@@ -136,10 +136,11 @@ def _lossy_rows(rows: Sequence[Row]) -> list[Row]:
     """The rows of codecs that have more than one size to offer for an image."""
     curves = (
         curve
-        for own in group_by((row for row in rows if row.bpp), "codec").values()
+        for own in group_by(rows, "codec").values()
         for curve in group_by(own, "image").values()
     )
-    return [row for curve in curves if len(curve) > 1 for row in curve]
+    sized = ([row for row in curve if row.bpp] for curve in curves)
+    return [row for curve in sized if len(curve) > 1 for row in curve]
 
 
 def make_gallery(

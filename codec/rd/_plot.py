@@ -4,8 +4,8 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Sequence
-from statistics import fmean
+from collections.abc import Callable, Sequence
+from statistics import fmean, harmonic_mean
 from typing import TYPE_CHECKING, Any
 
 from codec._checks import one_of
@@ -22,7 +22,7 @@ _PANEL_INCHES = (6.4, 4.6)
 _MARKERS = "os^Dv<>PX"
 
 
-def shared_images(rows: Sequence[Row]) -> set[str]:
+def _shared_images(rows: Sequence[Row]) -> set[str]:
     """The images that every codec has rows for. Only means over these can be compared."""
     sets = [set(group_by(own, "image")) for own in group_by(rows, "codec").values()]
     return set.intersection(*sets) if sets else set()
@@ -40,16 +40,23 @@ def _points(rows: list[Row]) -> list[list[Row]]:
     return complete or [list(point) for point in zip(*ranked, strict=False)]
 
 
-def _draw(ax: "Axes", rows: Sequence[Row], values: list[tuple[Row, float]]) -> None:
+def _draw(
+    ax: "Axes",
+    rows: Sequence[Row],
+    values: list[tuple[Row, float]],
+    mean: Callable[[list[float]], float] = fmean,
+) -> None:
     """A line of mean value against mean rate for each codec."""
     value_of = {id(row): value for row, value in values if row.bpp and math.isfinite(value)}
     usable = [row for row in rows if id(row) in value_of]
-    shared, order = shared_images(usable), list(group_by(rows, "codec"))
+    shared, order = _shared_images(usable), list(group_by(rows, "codec"))
     lines, names = [], []
-    for codec, own in group_by(usable, "codec").items():
+    for codec, own in sorted(
+        group_by(usable, "codec").items(), key=lambda item: order.index(item[0])
+    ):
         points = _points([row for row in own if row.image in shared or not shared])
         means = sorted(
-            (fmean(row.bpp or 0 for row in point), fmean(value_of[id(row)] for row in point))
+            (fmean(row.bpp or 0 for row in point), mean([value_of[id(row)] for row in point]))
             for point in points
         )
         index = order.index(codec)
@@ -90,13 +97,14 @@ def draw_speed(ax: "Axes", rows: Sequence[Row], step: str) -> None:
     speeds = [
         (row, row.width * row.height / seconds / 1e6)
         for row in rows
-        if row.width and row.height and (seconds := getattr(row, f"{step}_seconds"))
+        if row.width and row.height and (seconds := getattr(row, f"{step}_seconds") or 0) > 0
     ]
-    _draw(ax, rows, speeds)
-    ax.set_yscale("log")
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    ax.yaxis.set_major_formatter("{x:g}")
-    ax.yaxis.set_minor_formatter(NullFormatter())
+    _draw(ax, rows, speeds, harmonic_mean)  # which is to average the times
+    ax.set(xscale="log", yscale="log")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
     ax.set_ylabel(f"{step}, megapixels per second")
 
 

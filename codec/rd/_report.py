@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from codec import __version__
@@ -34,13 +35,13 @@ def _chart(draw: Callable[[Any, Sequence[Row], str], None], rows: Sequence[Row],
 
 def _codec_line(name: str, rows: list[Row]) -> dict[str, Any]:
     done = [row for row in rows if row.bpp]
-    rates = [row.bpp for row in done if row.bpp]
+    rates = sorted(fmean(row.bpp or 0 for row in own) for own in group_by(done, "setting").values())
     return {
         "name": name,
         "version": ", ".join(filter(None, group_by(rows, "version"))),
         "settings": ", ".join(list(filter(None, group_by(rows, "setting")))[:20]),
         "images": len(group_by(done, "image")),
-        "bpp": f"{min(rates):.2f} to {max(rates):.2f}" if rates else "",
+        "bpp": " to ".join(f"{rate:.2f}" for rate in rates[:1] + rates[1:][-1:]),
     }
 
 

@@ -34,7 +34,10 @@ def test_the_recorded_peers_match_bjontegaard_per_image(metric):
     table = results.bd_rate("libjpeg-turbo", metric)
     assert len(table) == 8
     for name, value in table.items():
-        each = [reference(*curves["libjpeg-turbo", f"{n}.png"], *curves[name, f"{n}.png"]) for n in range(1, 25)]
+        each = [
+            reference(*curves["libjpeg-turbo", f"{n}.png"], *curves[name, f"{n}.png"])
+            for n in range(1, 25)
+        ]
         assert value == pytest.approx(np.mean(each), abs=1e-6)
 
 
@@ -86,7 +89,12 @@ def test_tables_say_what_they_rest_on(tmp_path):
 
 @pytest.mark.parametrize(
     ("metric", "scale"),
-    [("ms_ssim", lambda v: -10 * np.log10(1 - v)), ("ciede2000", np.negative), ("ssim", np.array), ("ssimulacra2", np.array)],
+    [
+        ("ms_ssim", lambda v: -10 * np.log10(1 - v)),
+        ("ciede2000", np.negative),
+        ("ssim", np.array),
+        ("ssimulacra2", np.array),
+    ],
 )
 def test_each_metric_has_its_scale_and_drops_its_lossless_point(metric, scale):
     results = sweep(photo(176, 176), [toy(settings=(32, 16, 8, 4, 1)), "libjpeg-turbo"], metric)

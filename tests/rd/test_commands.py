@@ -30,7 +30,9 @@ def test_sweep_then_report(folder):
     expected = rd.Results.read_csv(folder / "r.csv").bd_rate("libjpeg-turbo")["webp"]
     assert f"{expected:+.1f}%" in done.stdout.decode()
     assert sorted(os.listdir(folder)) == ["in", "r.csv"]
-    done = run_codec("report", "-", "-o", "r.html", input=(folder / "r.csv").read_bytes(), cwd=folder)
+    done = run_codec(
+        "report", "-", "-o", "r.html", input=(folder / "r.csv").read_bytes(), cwd=folder
+    )
     assert (done.returncode, done.stderr) == (0, b"")
     assert 'id="stage"' in (folder / "r.html").read_text()
 
@@ -81,7 +83,9 @@ def test_a_stopped_sweep_goes_on_where_it_was(folder, stop):
                 os.killpg(process.pid, signal.SIGKILL)
     if stop == signal.SIGINT:
         assert process.returncode == 130
-        assert said.strip().splitlines() == [b"codec: stopped; the same command goes on from the rows in r.csv.unfinished"]
+        assert said.strip().splitlines() == [
+            b"codec: stopped; the same command goes on from the rows in r.csv.unfinished"
+        ]
     assert not (folder / "r.csv").exists()
     assert run_codec(*arguments, cwd=folder).returncode == 0
     assert (folder / "log").read_text().split() == ["1", "2", "3", "3", "4"]
@@ -90,10 +94,18 @@ def test_a_stopped_sweep_goes_on_where_it_was(folder, stop):
 
 def test_a_dask_cluster_gives_the_same_rows(folder):
     distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "n_workers": 2,
+        "threads_per_worker": 1,
+    }
     # Without a dashboard the scheduler still serves HTTP, by default on a fixed port.
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**local, scheduler_kwargs=scheduler) as cluster, cluster.get_client() as client:
+    with (
+        distributed.LocalCluster(**local, scheduler_kwargs=scheduler) as cluster,
+        cluster.get_client() as client,
+    ):
         codecs = ["jpeg-fast", "webp", toy()]
         results = sweep(folder / "in", codecs, executor=client)
         assert untimed(results).equals(untimed(sweep(folder / "in", codecs)))
@@ -101,7 +113,9 @@ def test_a_dask_cluster_gives_the_same_rows(folder):
         remote = toy(settings=[1], encode=lambda *_: 1 / 0 if os.getpid() != here else b"")
         assert "ZeroDivisionError" in sweep(folder / "in", remote, executor=client).failures[0]
         address = cluster.scheduler_address
-        done = run_codec("sweep", "in", "-o", "r.csv", "-c", "webp", "--json", "--scheduler", address, cwd=folder)
+        done = run_codec(
+            "sweep", "in", "-o", "r.csv", "-c", "webp", "--json", "--scheduler", address, cwd=folder
+        )
     assert done.returncode == 0, done.stderr
     expected = results.to_pandas().query("codec == 'webp'").bytes.tolist()
     assert [row["bytes"] for row in json.loads(done.stdout)] == expected

@@ -105,7 +105,9 @@ def test_the_page_works_in_a_browser(swept, browser):
         return browser.find_element("css selector", selector)
 
     def drag(selector, distance):
-        ActionChains(browser, duration=0).drag_and_drop_by_offset(find(selector), distance, 0).perform()
+        ActionChains(browser, duration=0).drag_and_drop_by_offset(
+            find(selector), distance, 0
+        ).perform()
 
     browser.get((swept / "page.html").as_uri())
     assert len(browser.find_elements("css selector", ".charts svg")) == 3

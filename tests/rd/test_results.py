@@ -29,13 +29,21 @@ def test_csv_keeps_every_value_and_holds_no_formula(tmp_path):
         PLAIN.replace("\n", "\r").encode("cp1252"),
         PLAIN.replace(",", "\t").encode("utf-16"),
         "sep=;\nCodec;Image;Setting;Bytes;BPP;PSNR\nwebp;é.png;0,50;12.345;1,125;\u221230,5\n",
-        'My sweep,,\n\ncodec, image ,setting,bytes,bpp,psnr,remark,\n,,,\nwebp, é.png,5E-01,"12,345",1.125,-30.50,good,\n',
+        "My sweep,,\n\ncodec, image ,setting,bytes,bpp,psnr,remark,\n,,,\n"
+        'webp, é.png,5E-01,"12,345",1.125,-30.50,good,\n',
         "psnr,bpp,bytes,setting,image,codec\n-3.05E+01,1.125,12345.0,0.5,é.png,webp",
     ],
 )
 def test_spreadsheet_forms_read_the_same(tmp_path, text):
     expected = from_text(tmp_path, PLAIN)
-    assert expected.to_pandas().iloc[0].tolist()[:6] == ["webp", "é.png", "0.5", 12345, 1.125, -30.5]
+    assert expected.to_pandas().iloc[0].tolist()[:6] == [
+        "webp",
+        "é.png",
+        "0.5",
+        12345,
+        1.125,
+        -30.5,
+    ]
     assert from_text(tmp_path, text) == expected
 
 

@@ -40,12 +40,27 @@ def test_released_stores_still_answer(tmp_path, version):
     image = np.arange(36, dtype=np.uint16).reshape(3, 4, 3)
     old = toy(settings=[{"q": 0.5, "fast": True}], version="v1")
     row = sweep(image, old, ["ssim", "psnr"], store=store).to_pandas().iloc[0]
-    assert row[["bytes", "bpp", "psnr", "ssim", "encode_seconds"]].tolist() == [123, 82, np.inf, 0.75, 0.25]
+    assert row[["bytes", "bpp", "psnr", "ssim", "encode_seconds"]].tolist() == [
+        123,
+        82,
+        np.inf,
+        0.75,
+        0.25,
+    ]
     assert sweep(image, toy(), store=store) == sweep(image, toy(), store=store)
 
 
 def test_settings_keep_their_spelling():
-    settings = [50, 1.0, np.float32(0.5), "4:2:0", None, (1, "a"), np.arange(3), {"b": 2, "a": 1e-5}]
+    settings = [
+        50,
+        1.0,
+        np.float32(0.5),
+        "4:2:0",
+        None,
+        (1, "a"),
+        np.arange(3),
+        {"b": 2, "a": 1e-5},
+    ]
     expected = ["50", "1", "0.5", "4:2:0", "None", '[1, "a"]', "[0, 1, 2]", "a=1e-05 b=2"]
     assert list(map(setting_text, settings)) == expected
 

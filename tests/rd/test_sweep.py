@@ -53,7 +53,9 @@ def test_peers_give_the_recorded_figures(name):
     recorded = rd.Results.read_csv(shared("peers", "kodak.csv")).to_pandas()
     recorded, found = recorded.query("codec == @name and image == '3.png'"), peer(name)
     assert recorded.setting.tolist() == [str(setting) for setting in found.settings]
-    results = sweep(shared("images", "kodak", "3.png"), replace(found, settings=found.settings[1:2]))
+    results = sweep(
+        shared("images", "kodak", "3.png"), replace(found, settings=found.settings[1:2])
+    )
     row, expected = results.to_pandas().iloc[0], recorded.iloc[1]
     # Other releases of a peer differ a little; a wrong setting differs by more.
     assert row.bpp == pytest.approx(expected.bpp, rel=0.02)
@@ -98,7 +100,9 @@ def test_images_come_in_many_forms(tmp_path):
         return results.to_pandas().image.tolist()
 
     assert names(tmp_path / "two") == ["deeper/y.png", "x.png"]
-    assert names(sorted(tmp_path.glob("*/x.png"))) == [f"{tmp_path}/{n}/x.png" for n in ("one", "two")]
+    assert names(sorted(tmp_path.glob("*/x.png"))) == [
+        f"{tmp_path}/{n}/x.png" for n in ("one", "two")
+    ]
     odd = [PIL.Image.fromarray(photo()), photo()[::-2, :1], noise((1, 1), 16).astype(">u2")]
     assert names(iter(odd)) == ["image 1", "image 2", "image 3"]
     assert names(noise((2, 8, 8, 3))) == ["image 1", "image 2"]
@@ -108,7 +112,7 @@ def test_images_come_in_many_forms(tmp_path):
 
 def test_failures_are_recorded_and_the_rest_goes_on(tmp_path):
     (tmp_path / "bad.png").write_bytes(b"not a picture")
-    codec.save(tmp_path / "good.png", photo(16, 16))
+    codec.save(tmp_path / "good.png", photo(6, 16))
     codecs = [
         toy("raises", encode=lambda image, step: 1 / 0),
         toy("crops", decode=lambda data: restore(data)[1:]),
@@ -116,14 +120,14 @@ def test_failures_are_recorded_and_the_rest_goes_on(tmp_path):
         toy("scribbles", encode=lambda image, step: (coarsen(image, step), image.fill(0))[0]),
         toy(),
     ]
-    results = sweep(tmp_path, codecs, ["psnr", "ms_ssim"])
+    results = sweep(tmp_path, codecs, ["psnr", "ssimulacra2"])
     frame = results.to_pandas().set_index(["image", "codec"]).sort_index()
     assert frame.loc["bad.png"].error.str.contains("not an image").all()
     good = frame.loc["good.png"]
     assert "ZeroDivisionError" in good.error["raises"].iloc[0]
-    assert "(15, 16, 3) for uint8 (16, 16, 3)" in good.error["crops"].iloc[0]
+    assert "(5, 16, 3) for uint8 (6, 16, 3)" in good.error["crops"].iloc[0]
     assert "must return bytes" in good.error["text"].iloc[0]
-    assert good.error["toy"].str.startswith("ms_ssim:").all()
+    assert good.error["toy"].str.startswith("ssimulacra2:").all()
     assert good.psnr["scribbles"].tolist() == good.psnr["toy"].tolist()
     assert good.psnr["toy"].min() > 20
     assert len(results.failures) == 5
