@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from codec._checks import number
 from codec._errors import CodecError
+from codec._image import ImageLike, as_array
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[Any]  # float64, but NumPy's stubs lose that in most arithmetic
+Values: TypeAlias = "ArrayLike | ImageLike"
 
 # Pixels per piece: enough to hide the cost of a NumPy call, few enough to stay in the cache.
 PIECE = 1 << 14
@@ -19,6 +21,25 @@ PIECE = 1 << 14
 def check_real(values: NDArray[Any]) -> None:
     if values.dtype.kind not in "buif":
         raise CodecError(f"the values must be real numbers; got {values.dtype}")
+
+
+def as_values(values: Values) -> NDArray[Any]:
+    """An array of real numbers, from whatever NumPy takes or from a Pillow image."""
+    if hasattr(values, "getbands"):
+        return as_array(values)  # type: ignore[arg-type]
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise CodecError(f"the values do not form an array: {error}") from None
+    check_real(array)
+    return array
+
+
+def as_colors(values: Values, space: str, components: int = 3) -> NDArray[Any]:
+    array = as_values(values)
+    if array.shape[-1:] != (components,):
+        raise CodecError(f"{space} colours have shape (..., {components}); got {array.shape}")
+    return array
 
 
 def full_scale(data_range: float | None, *arrays: NDArray[Any]) -> float:
@@ -41,6 +62,14 @@ def finite_floats(values: NDArray[Any]) -> Floats:
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         raise CodecError("the values include NaN or infinity; np.nan_to_num replaces those")
     return values.astype(np.float64, order="C")
+
+
+def check_defined(result: Floats, name: str) -> Floats:
+    if not np.isfinite(result).all():
+        raise CodecError(
+            f"{name} is not defined for some of these values, which are not real colours"
+        )
+    return result
 
 
 def pieces(shape: tuple[int, ...], size: int = PIECE) -> Iterator[tuple[slice, ...]]:

@@ -1,7 +1,25 @@
-"""How far one image is from another. The first image is always the reference."""
+"""How far one image is from another.
 
+The first image is always the reference. Images with alpha are laid over mid grey first.
+"""
+
+from codec.metrics._compare import Comparison, compare
+from codec.metrics._delta_e import delta_e
+from codec.metrics._image_errors import ImageErrors, image_errors, local_squared_error
 from codec.metrics._psnr import mse, psnr
 from codec.metrics._ssim import ms_ssim, ssim
 from codec.metrics._ssimulacra2 import ssimulacra2
 
-__all__ = ["ms_ssim", "mse", "psnr", "ssim", "ssimulacra2"]
+__all__ = [
+    "Comparison",
+    "ImageErrors",
+    "compare",
+    "delta_e",
+    "image_errors",
+    "local_squared_error",
+    "ms_ssim",
+    "mse",
+    "psnr",
+    "ssim",
+    "ssimulacra2",
+]

@@ -26,6 +26,10 @@ def visible(image: Pixels, peak: float) -> Floats:
     return samples[:, :, :-1] * opacity + MID_GREY * peak * (1 - opacity)
 
 
+def as_rgb(opaque: Pixels) -> Pixels:
+    return opaque if opaque.shape[2] == 3 else opaque.repeat(3, axis=2)
+
+
 def check_same_shape(a: Pixels, b: Pixels) -> None:
     if a.shape != b.shape:
         raise CodecError(f"the two must have the same shape; got {a.shape} and {b.shape}")

@@ -1,0 +1,111 @@
+"""Every metric at once."""
+
+import html
+from dataclasses import dataclass
+
+import numpy as np
+
+from codec._image import ImageLike, Pixels
+from codec.metrics._delta_e import distances
+from codec.metrics._pair import Pair
+from codec.metrics._psnr import mse, psnr
+from codec.metrics._ssim import WINDOW, ms_ssim, ssim
+from codec.metrics._ssimulacra2 import SMALLEST_SIDE, ssimulacra2
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` found. It prints as a table, in a notebook too.
+
+    Attributes
+    ----------
+    psnr, psnr_luma, psnr_yuv, mse : float
+        As the functions `psnr` and `mse` give them.
+    ssim, ms_ssim, ssimulacra2 : float or None
+        None if the images are too small: a side under 11, or under 8 for `ssimulacra2`.
+    emax, mean_delta_e, p95_delta_e : float
+        The largest colour difference, the mean and the 95th percentile.
+    formula : str
+        The formula of those three.
+    """
+
+    psnr: float
+    psnr_luma: float
+    psnr_yuv: float
+    mse: float
+    ssim: float | None
+    ms_ssim: float | None
+    ssimulacra2: float | None
+    emax: float
+    mean_delta_e: float
+    p95_delta_e: float
+    formula: str
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows = [
+            ("PSNR, RGB", self.psnr, "{:.2f} dB"),
+            ("PSNR, luma", self.psnr_luma, "{:.2f} dB"),
+            ("PSNR, YUV", self.psnr_yuv, "{:.2f} dB"),
+            ("MSE", self.mse, "{:.5g}"),
+            ("SSIM", self.ssim, "{:.5f}"),
+            ("MS-SSIM", self.ms_ssim, "{:.5f}"),
+            ("SSIMULACRA 2", self.ssimulacra2, "{:.2f}"),
+            (f"{self.formula}, mean", self.mean_delta_e, "{:.4g}"),
+            (f"{self.formula}, 95th percentile", self.p95_delta_e, "{:.4g}"),
+            (f"{self.formula}, Emax", self.emax, "{:.4g}"),
+        ]
+        return [
+            (name, "image too small" if value is None else style.format(value))
+            for name, value, style in rows
+        ]
+
+    def __str__(self) -> str:
+        rows = self._rows()
+        width = max(len(name) for name, _ in rows)
+        return "\n".join(f"{name:{width}}  {value}" for name, value in rows)
+
+    def _repr_html_(self) -> str:
+        row = '<tr><th style="text-align: left">{}</th><td>{}</td></tr>'
+        body = "".join(row.format(*map(html.escape, cells)) for cells in self._rows())
+        return f"<table>{body}</table>"
+
+
+def _distance_map(pair: Pair, formula: str) -> tuple[Pixels, float, float]:
+    """The map, in float32 to halve its memory, and its exact maximum and mean."""
+    result, largest, total = np.empty((pair.height, pair.width), np.float32), 0.0, 0.0
+    for part, values in distances(pair, formula):
+        result[part] = values
+        largest, total = max(largest, float(values.max())), total + float(values.sum())
+    return result, largest, total / result.size
+
+
+def compare(
+    a: ImageLike, b: ImageLike, *, formula: str = "ciede2000", data_range: float | None = None
+) -> Comparison:
+    """Measure an image against its reference with every metric.
+
+    Parameters
+    ----------
+    a, b : array or Pillow image
+        The reference and the image to judge, of one shape and of any size.
+    formula : str
+        The colour difference, as in `delta_e`. The root of ``"yiq_fixed"`` is taken first.
+    data_range : float, optional
+        The value of white: 255 for `uint8`, and required for any other type.
+    """
+    pair = Pair(a, b, data_range)
+    a, b, peak, side = pair.a, pair.b, pair.peak, min(pair.height, pair.width)
+    differences, largest, mean = _distance_map(pair, formula)
+    return Comparison(
+        psnr=psnr(a, b, data_range=peak),
+        psnr_luma=psnr(a, b, data_range=peak, variant="luma"),
+        psnr_yuv=psnr(a, b, data_range=peak, variant="yuv"),
+        mse=mse(a, b, data_range=peak),
+        ssim=ssim(a, b, data_range=peak) if side >= WINDOW else None,
+        ms_ssim=ms_ssim(a, b, data_range=peak) if side >= WINDOW else None,
+        ssimulacra2=ssimulacra2(a, b, data_range=peak) if side >= SMALLEST_SIDE else None,
+        emax=largest,
+        mean_delta_e=mean,
+        p95_delta_e=min(largest, float(np.percentile(differences, 95, overwrite_input=True))),
+        formula=formula,
+    )
