@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from multiprocessing import resource_tracker
 from typing import Any
 
 from codec._checks import integer
@@ -65,8 +66,27 @@ def _start_worker(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass on to a codec's commands
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _launch(pool: Any) -> None:
+    """Start the workers with Ctrl-C blocked, or it would break their imports with a traceback."""
+    resource_tracker.ensure_running()  # which unblocks it on its own first start
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        pool.submit(int)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _stop(pool: Any, earlier_threads: list[threading.Thread]) -> None:
+    pool.shutdown(kill_workers=True)
+    # The queue's thread frees its semaphores last; an exit before that reports them as leaked.
+    for thread in threading.enumerate():
+        if thread.name == "QueueFeederThread" and thread not in earlier_threads:
+            thread.join(0.5)
 
 
 def _in_one_pool(jobs: int, tasks: Iterator[Task]) -> Rows:
@@ -77,10 +97,12 @@ def _in_one_pool(jobs: int, tasks: Iterator[Task]) -> Rows:
     pool = require("loky", "jobs=").ProcessPoolExecutor(
         jobs, initializer=_start_worker, initargs=(os.getpid(),)
     )
+    threads = threading.enumerate()
     try:
+        _launch(pool)
         yield from _on_executor(pool, itertools.chain([first], tasks), jobs)
     finally:
-        pool.shutdown(kill_workers=True)
+        _stop(pool, threads)
 
 
 def _in_processes(jobs: int, tasks: Iterator[Task]) -> Rows:
