@@ -5,7 +5,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Sequence
-from statistics import fmean, harmonic_mean
+from statistics import fmean, median
 from typing import TYPE_CHECKING, Any
 
 from codec._checks import one_of
@@ -44,9 +44,9 @@ def _draw(
     ax: "Axes",
     rows: Sequence[Row],
     values: list[tuple[Row, float]],
-    mean: Callable[[list[float]], float] = fmean,
+    average: Callable[[list[float]], float] = fmean,
 ) -> None:
-    """A line of mean value against mean rate for each codec."""
+    """A line of average value against mean rate for each codec."""
     value_of = {id(row): value for row, value in values if row.bpp and math.isfinite(value)}
     usable = [row for row in rows if id(row) in value_of]
     shared, order = _shared_images(usable), list(group_by(rows, "codec"))
@@ -56,7 +56,7 @@ def _draw(
     ):
         points = _points([row for row in own if row.image in shared or not shared])
         means = sorted(
-            (fmean(row.bpp or 0 for row in point), mean([value_of[id(row)] for row in point]))
+            (fmean(row.bpp or 0 for row in point), average([value_of[id(row)] for row in point]))
             for point in points
         )
         index = order.index(codec)
@@ -99,13 +99,13 @@ def draw_speed(ax: "Axes", rows: Sequence[Row], step: str) -> None:
         for row in rows
         if row.width and row.height and (seconds := getattr(row, f"{step}_seconds") or 0) > 0
     ]
-    _draw(ax, rows, speeds, harmonic_mean)  # which is to average the times
+    _draw(ax, rows, speeds, median)  # each time is of one run, and some runs are disturbed
     ax.set(xscale="log", yscale="log")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
-    ax.set_ylabel(f"{step}, megapixels per second")
+    ax.set_ylabel(f"{step}, megapixels per second (median)")
 
 
 def plot_curves(
