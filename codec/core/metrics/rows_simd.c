@@ -45,24 +45,52 @@ static void linearise(float *plane, int width) {
     }
 }
 
+#if VECTOR_BYTES == 64
+/* The table is sixteen vectors. Each permute looks into two, and the upper bits choose among them. */
+INLINE vf32 look_up(const LinearTable *table, vi32 index) {
+    vf32 found[8];
+    UNROLL for (int i = 0; i < 8; i++)
+        found[i] = _mm512_permutex2var_ps(load_f32(table->of_byte + 32 * i), (vraw)index, load_f32(table->of_byte + 32 * i + 16));
+    UNROLL for (int count = 4; count; count /= 2) {
+        __mmask16 upper = _mm512_test_epi32_mask((vraw)index, (vraw)splat_i32(32 * count));
+        UNROLL for (int i = 0; i < count; i++) found[i] = _mm512_mask_blend_ps(upper, found[i], found[i + count]);
+    }
+    return found[0];
+}
+#endif
+
+static void look_up_rgb(const uint8_t *from, int width, const LinearTable *table, float *red, float *green, float *blue) {
+    int x = 0;
+#if VECTOR_BYTES == 64
+    for (; x + N16 <= width; x += N16, from += 3 * N16) {
+        vi16 rgb[3], halves[2];
+        float *planes[3] = {red + x, green + x, blue + x};
+        load_rgb(from, rgb);
+        UNROLL for (int c = 0; c < 3; c++) {
+            interleave_i16(rgb[c], (vi16){0}, halves);
+            store_f32(planes[c], look_up(table, (vi32)halves[0]));
+            store_f32(planes[c] + N32, look_up(table, (vi32)halves[1]));
+        }
+    }
+#endif
+    for (; x < width; x++, from += 3) {
+        red[x] = table->of_byte[from[0]];
+        green[x] = table->of_byte[from[1]];
+        blue[x] = table->of_byte[from[2]];
+    }
+}
+
 static void load_linear(const Strip *strip, int y, const LinearTable *table,
                         float *const planes[3]) {
     int width = strip->width;
-    float *red = planes[0], *green = planes[1], *blue = planes[2];
+    float *red = planes[0];
     if (strip->is_float) {
         load(strip, y, planes);
         for (int c = 0; c < strip->channels; c++) linearise(planes[c], width);
     } else {
         const uint8_t *from = (const uint8_t *)strip->data + row_start(strip, y);
-        if (strip->channels == 1) {
-            for (int x = 0; x < width; x++) red[x] = table->of_byte[from[x]];
-        } else {
-            for (int x = 0; x < width; x++, from += 3) {
-                red[x] = table->of_byte[from[0]];
-                green[x] = table->of_byte[from[1]];
-                blue[x] = table->of_byte[from[2]];
-            }
-        }
+        if (strip->channels == 3) look_up_rgb(from, width, table, red, planes[1], planes[2]);
+        else for (int x = 0; x < width; x++) red[x] = table->of_byte[from[x]];
     }
     for (int c = strip->channels; c < 3; c++) memcpy(planes[c], red, width * sizeof *red);
 }
