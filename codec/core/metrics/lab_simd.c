@@ -80,13 +80,17 @@ INLINE vf32 hue_weight(Point h) {
  * minimax fits: of the angle's eighth root in 1 - cos(h - 275), and of the sine. */
 INLINE vf32 blue_rotation(Point h) {
     vf32 w = min_f32(1 - (0.08715574f * h.x - 0.99619470f * h.y), splat_f32(1)), ww = w * w;
-    vf32 root = (1.00578133f - 1.32071056f * w) + ww * ((0.646926695f - 0.1486248f * w) + ww * 0.0157372697f);
+    vf32 root = (1.00578133f - 1.32071056f * w) +
+                ww * ((0.646926695f - 0.1486248f * w) + ww * 0.0157372697f);
     vf32 x = square(square(square(root))), xx = x * x;
-    vf32 sine = x * ((0.999999861f - 0.166664977f * xx) + xx * xx * (0.00832779866f - 0.000191682329f * xx));
+    vf32 sine = x * ((0.999999861f - 0.166664977f * xx) +
+                     xx * xx * (0.00832779866f - 0.000191682329f * xx));
     return select_f32(h.y < 0, sine, (vf32){0});
 }
 
-INLINE Point load_point(Planes planes, int i) { return (Point){load_f32(planes[1] + i), load_f32(planes[2] + i)}; }
+INLINE Point load_point(Planes planes, int i) {
+    return (Point){load_f32(planes[1] + i), load_f32(planes[2] + i)};
+}
 
 static void stretch_a(Planes first, Planes second) {
     for (int i = 0; i < RUN; i += N32) {
@@ -113,8 +117,7 @@ static void to_polar(Planes lab, float *chromas) {
 /* Replaces the first hue by the mean of the two, and gives 2 sin(dh / 2). */
 static void to_mean_hue(Planes first, Planes second, float *chords) {
     for (int i = 0; i < RUN; i += N32) {
-        Point p = load_point(first, i),
-              q = load_point(second, i);
+        Point p = load_point(first, i), q = load_point(second, i);
         /* The sum fails for opposite hues and the chord's normal for equal ones; both point at the
          * mean. */
         Point chord = {q.x - p.x, q.y - p.y};
@@ -147,11 +150,13 @@ static void ciede2000_run(Planes first, Planes second, float *out) {
     to_hue_terms(first);
     for (int i = 0; i < RUN; i += N32) {
         vf32 l1 = load_f32(first[0] + i), l2 = load_f32(second[0] + i);
-        vf32 c1 = load_f32(chromas[0] + i), c2 = load_f32(chromas[1] + i), chroma = 0.5f * (c1 + c2);
+        vf32 c1 = load_f32(chromas[0] + i), c2 = load_f32(chromas[1] + i),
+             chroma = 0.5f * (c1 + c2);
         vf32 q = square(0.5f * (l1 + l2) - 50), root = sqrt_f32(20 + q);
         vf32 x = (l2 - l1) * root / (root + 0.015f * q);
         vf32 y = (c2 - c1) / (1 + 0.045f * chroma);
-        vf32 z = sqrt_f32(c1 * c2) * load_f32(chords + i) / (1 + 0.015f * chroma * load_f32(first[1] + i));
+        vf32 z = sqrt_f32(c1 * c2) * load_f32(chords + i) /
+                 (1 + 0.015f * chroma * load_f32(first[1] + i));
         vf32 rotation = -2 * chroma_weight(chroma) * load_f32(first[2] + i);
         store_f32(out + i, x * x + y * y + z * z + rotation * y * z);
     }
@@ -160,7 +165,8 @@ static void ciede2000_run(Planes first, Planes second, float *out) {
 /* Gives the squared differences of a run. */
 typedef void (*Formula)(Planes first, Planes second, float *out);
 
-static void one_run(Formula formula, const LinearTable *table, const uint8_t *a, const uint8_t *b, float *out) {
+static void one_run(Formula formula, const LinearTable *table, const uint8_t *a, const uint8_t *b,
+                    float *out) {
     _Alignas(MAX_VECTOR_BYTES) Planes first, second;
     load_lab(a, table, first);
     load_lab(b, table, second);
@@ -181,8 +187,12 @@ static void in_runs(Formula formula, const uint8_t *a, const uint8_t *b, size_t 
     memcpy(out + i, last_out, (count - i) * sizeof *out);
 }
 
-static void cie76(const uint8_t *a, const uint8_t *b, size_t count, float *out) { in_runs(cie76_run, a, b, count, out); }
+static void cie76(const uint8_t *a, const uint8_t *b, size_t count, float *out) {
+    in_runs(cie76_run, a, b, count, out);
+}
 
-static void ciede2000(const uint8_t *a, const uint8_t *b, size_t count, float *out) { in_runs(ciede2000_run, a, b, count, out); }
+static void ciede2000(const uint8_t *a, const uint8_t *b, size_t count, float *out) {
+    in_runs(ciede2000_run, a, b, count, out);
+}
 
 const LabKernels TIERED(lab_difference) = {cie76, ciede2000};

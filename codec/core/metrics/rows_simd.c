@@ -46,20 +46,23 @@ static void linearise(float *plane, int width) {
 }
 
 #if VECTOR_BYTES == 64
-/* The table is sixteen vectors. Each permute looks into two, and the upper bits choose among them. */
+/* The table is sixteen vectors. Each permute looks into two, and the upper bits choose among them.
+ */
 INLINE vf32 look_up(const LinearTable *table, vi32 index) {
     vf32 found[8];
-    UNROLL for (int i = 0; i < 8; i++)
-        found[i] = _mm512_permutex2var_ps(load_f32(table->of_byte + 32 * i), (vraw)index, load_f32(table->of_byte + 32 * i + 16));
+    UNROLL for (int i = 0; i < 8; i++) found[i] = _mm512_permutex2var_ps(
+        load_f32(table->of_byte + 32 * i), (vraw)index, load_f32(table->of_byte + 32 * i + 16));
     UNROLL for (int count = 4; count; count /= 2) {
         __mmask16 upper = _mm512_test_epi32_mask((vraw)index, (vraw)splat_i32(32 * count));
-        UNROLL for (int i = 0; i < count; i++) found[i] = _mm512_mask_blend_ps(upper, found[i], found[i + count]);
+        UNROLL for (int i = 0; i < count; i++) found[i] =
+            _mm512_mask_blend_ps(upper, found[i], found[i + count]);
     }
     return found[0];
 }
 #endif
 
-static void look_up_rgb(const uint8_t *from, int width, const LinearTable *table, float *red, float *green, float *blue) {
+static void look_up_rgb(const uint8_t *from, int width, const LinearTable *table, float *red,
+                        float *green, float *blue) {
     int x = 0;
 #if VECTOR_BYTES == 64
     for (; x + N16 <= width; x += N16, from += 3 * N16) {
@@ -90,7 +93,8 @@ static void load_linear(const Strip *strip, int y, const LinearTable *table,
     } else {
         const uint8_t *from = (const uint8_t *)strip->data + row_start(strip, y);
         if (strip->channels == 3) look_up_rgb(from, width, table, red, planes[1], planes[2]);
-        else for (int x = 0; x < width; x++) red[x] = table->of_byte[from[x]];
+        else
+            for (int x = 0; x < width; x++) red[x] = table->of_byte[from[x]];
     }
     for (int c = strip->channels; c < 3; c++) memcpy(planes[c], red, width * sizeof *red);
 }
