@@ -1,0 +1,110 @@
+/* A binary range coder for models that supply their own probabilities.
+ *
+ * The range has 33 to 64 bits and moves on 32 bits at a time, so renormalising is rare and even
+ * very likely decisions are coded closely. A chance is that of a 0, from 1 to 65535 in 65536. */
+#pragma once
+
+#include "base/base.h"
+
+/* The caller makes room: a decision takes at most 2 bytes, and range_finish 4. */
+typedef struct {
+    uint64_t low, range;
+    uint8_t *at;
+} RangeEncoder;
+
+INLINE RangeEncoder range_start(uint8_t *to) { return (RangeEncoder){0, UINT64_MAX, to}; }
+
+INLINE void range_advance(RangeEncoder *coder, uint64_t distance) {
+    if (UNLIKELY(__builtin_add_overflow(coder->low, distance, &coder->low)))
+        for (uint8_t *byte = coder->at - 1; !++*byte;) byte--;
+}
+
+INLINE void range_narrow(RangeEncoder *coder, uint64_t range) {
+    coder->range = range;
+    if (LIKELY(range >> 32)) return;
+    store_be64(coder->at, coder->low);
+    coder->at += 4;
+    coder->low <<= 32;
+    coder->range <<= 32;
+}
+
+INLINE void range_encode(RangeEncoder *coder, uint32_t chance, bool bit) {
+    uint64_t bound = (coder->range >> 16) * chance, one = -(uint64_t)bit;
+    range_advance(coder, bound & one);
+    range_narrow(coder, bound + ((coder->range - 2 * bound) & one));
+}
+
+/* Up to 16 bits, at even chances. */
+INLINE void range_encode_bits(RangeEncoder *coder, uint32_t value, int count) {
+    uint64_t part = coder->range >> count;
+    range_advance(coder, part * value);
+    range_narrow(coder, part);
+}
+
+/* Ends with as few bytes as will do if zeros follow them, and returns the end. */
+INLINE uint8_t *range_finish(RangeEncoder *coder) {
+    int bytes = 1;
+    while ((-coder->low & UINT64_MAX >> 8 * bytes) >= coder->range) bytes++;
+    range_advance(coder, -coder->low & UINT64_MAX >> 8 * bytes);
+    store_be64(coder->at, coder->low);
+    return coder->at + bytes;
+}
+
+typedef struct {
+    uint64_t offset, range; /* the code's distance from the bottom of the range */
+    const uint8_t *at;
+    ptrdiff_t left; /* below 0 once zeros have been made up */
+} RangeDecoder;
+
+INLINE void range_pull(RangeDecoder *coder) {
+    if (LIKELY(coder->left >= 8)) {
+        coder->offset = coder->offset << 32 | load_be64(coder->at) >> 32;
+        coder->at += 4;
+        coder->left -= 4;
+        return;
+    }
+    for (int i = 0; i < 4; i++)
+        coder->offset = coder->offset << 8 | (coder->left-- > 0 ? *coder->at++ : 0);
+}
+
+INLINE RangeDecoder range_open(const uint8_t *data, size_t size) {
+    RangeDecoder coder = {0, UINT64_MAX, data, (ptrdiff_t)size};
+    range_pull(&coder);
+    range_pull(&coder);
+    return coder;
+}
+
+/* Whether the decoder has read further than it does in any whole stream. */
+INLINE bool range_overrun(const RangeDecoder *coder) { return coder->left < -7; }
+
+INLINE void range_refill(RangeDecoder *coder) {
+    if (LIKELY(coder->range >> 32)) return;
+    range_pull(coder);
+    coder->range <<= 32;
+}
+
+INLINE bool range_decode(RangeDecoder *coder, uint32_t chance) {
+    uint64_t bound = (coder->range >> 16) * chance;
+    bool bit = coder->offset >= bound;
+    coder->offset -= bit ? bound : 0;
+    coder->range = bit ? coder->range - bound : bound;
+    range_refill(coder);
+    return bit;
+}
+
+/* The same without a branch, for bits that cannot be guessed and steer nothing. */
+INLINE bool range_decode_even(RangeDecoder *coder, uint32_t chance) {
+    uint64_t bound = (coder->range >> 16) * chance, one = -(uint64_t)(coder->offset >= bound);
+    coder->offset -= bound & one;
+    coder->range = bound + ((coder->range - 2 * bound) & one);
+    range_refill(coder);
+    return one & 1;
+}
+
+INLINE uint32_t range_decode_bits(RangeDecoder *coder, int count) {
+    coder->range >>= count;
+    uint64_t value = coder->offset / coder->range;
+    coder->offset -= value * coder->range;
+    range_refill(coder);
+    return (uint32_t)value & 0xFFFF;
+}
