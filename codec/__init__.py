@@ -7,8 +7,7 @@
 """
 
 import importlib
-from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from codec import _kernels as _kernels
 from codec._decode import bit_budget, decode, info
@@ -19,13 +18,18 @@ from codec._metadata import Info, Metadata
 
 if TYPE_CHECKING:
     from codec import color, ezw, jpeg, metrics, rd, transforms
+    from codec._palette import Animation, Indexed, quantize, quantize_frames
 
 __version__ = "0.1.0"
 
+_FROM_PALETTE = ("Animation", "Indexed", "quantize", "quantize_frames")
+
 __all__ = [
+    "Animation",
     "CodecError",
     "CodecWarning",
     "DecodeError",
+    "Indexed",
     "Info",
     "LimitError",
     "Limits",
@@ -39,14 +43,18 @@ __all__ = [
     "info",
     "jpeg",
     "metrics",
+    "quantize",
+    "quantize_frames",
     "rd",
     "save",
     "transforms",
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
-    """Import the public submodules on first use."""
+def __getattr__(name: str) -> Any:
+    """Import the palette functions and the public submodules on first use."""
+    if name in _FROM_PALETTE:
+        return getattr(importlib.import_module("codec._palette"), name)
     if name in __all__:
         return importlib.import_module(f"codec.{name}")
     raise AttributeError(f"module 'codec' has no attribute {name!r}")

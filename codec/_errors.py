@@ -22,7 +22,7 @@ class LimitError(CodecError):
 
 
 class CodecWarning(UserWarning):
-    """A damaged file that still decoded."""
+    """A damaged file that still decoded, or a result that rests on less data than it should."""
 
 
 def warn(message: str) -> None:

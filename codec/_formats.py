@@ -32,6 +32,7 @@ ENCODERS = {
         "_zerotree.encoder:SpihtEncoder", coder_id=3, reader="_zerotree.reader:SpihtReader"
     ),
     "png": Format("_png.encoder:PngEncoder", (".png",)),
+    "gif": Format("_gif.encoder:GifEncoder", (".gif",)),
 }
 
 CDC_SIGNATURE = b"CDC"

@@ -3,8 +3,10 @@
 from codec._bindings.base import *  # noqa: F403
 from codec._bindings.color import *  # noqa: F403
 from codec._bindings.dsp import *  # noqa: F403
+from codec._bindings.gif import *  # noqa: F403
 from codec._bindings.jpeg import *  # noqa: F403
 from codec._bindings.lifting import *  # noqa: F403
 from codec._bindings.metrics import *  # noqa: F403
+from codec._bindings.palette import *  # noqa: F403
 from codec._bindings.wavelet import *  # noqa: F403
 from codec._bindings.zerotree import *  # noqa: F403

@@ -1,0 +1,1 @@
+# Palette design and mapping.

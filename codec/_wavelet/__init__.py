@@ -1,0 +1,1 @@
+"""The `"wavelet"` coder. docs/wavelet.md describes it."""

@@ -1,0 +1,61 @@
+"""Writes wavelet files."""
+
+from functools import cached_property
+
+import numpy as np
+
+from codec._checks import integer
+from codec._container import wrap
+from codec._encoder import Encoder, Request
+from codec._wavelet.models import BY_EFFORT, LOSSLESS, model_tables
+from codec._wavelet.recipe import MAX_LEVELS, Recipe, default_levels
+from codec._wavelet.tuning import tuning
+
+# The base-2 logarithm of a step, in 8-bit units, at which next to nothing is left to code.
+_COARSEST = 13
+
+
+class WaveletEncoder(Encoder):
+    options = ("levels",)
+    sweep_settings = tuple({"quality": q} for q in (1, 5, 10, 20, 35, 55, 75, 88, 95))
+
+    def __init__(self, request: Request, levels: int | None = None) -> None:
+        super().__init__(request)
+        self.depth = (
+            default_levels(request.pixels)
+            if levels is None
+            else integer("levels", levels, 0, MAX_LEVELS)
+        )
+        # A level of the search is minus the step. The finest is a quarter of a sample's unit.
+        self.levels = -_COARSEST, request.bits - 8 + (2 if request.bits < 16 else 1)
+
+    def _recipe(self, model: int) -> Recipe:
+        request = self.request
+        return Recipe(
+            request.pixels,
+            request.bits,
+            model_tables(model),
+            tuning(request.effort, request.tune),
+            self.depth,
+        )
+
+    @cached_property
+    def _lossy(self) -> Recipe:
+        return self._recipe(BY_EFFORT[self.request.effort])
+
+    def at_level(self, level: float) -> bytes:
+        return wrap(
+            self.request,
+            BY_EFFORT[self.request.effort],
+            self._lossy.payload(-level, self.request.threads),
+        )
+
+    def at_quality(self, quality: float) -> bytes:
+        qualities, steps = self._lossy.tuning.qualities
+        return self.at_level(-float(np.interp(quality, qualities, steps)))
+
+    def lossless(self) -> bytes:
+        return wrap(self.request, LOSSLESS, self._recipe(LOSSLESS).payload(0, self.request.threads))
+
+    def exact(self) -> bytes:
+        return self.lossless()

@@ -1,0 +1,30 @@
+"""The encoder's fitted choices. They travel in each file, so refitting them breaks nothing."""
+
+import functools
+import json
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Steps are in octaves. Lists by level start at the finest, and their last entry goes on."""
+
+    colors: list[list[float]] | None  # the columns that make RGB; None for the image's own axes
+    steps: list[list[float]]  # by channel and level
+    diagonal: list[float]  # added for HH, by level
+    low_band: list[float]  # added for LL, by channel
+    tilt: list[float]  # added to the two finest levels and to colour, per octave of the step
+    gains: list[list[float]]  # per unit of the masking map; by level, for channel 0 and the others
+    masking: dict[str, Any]  # MaskingRecipe of core/wavelet/masking.h
+    price: float  # of a bit, in squared steps
+    shrink: list[float]  # taken off a magnitude of 1, and off larger ones
+    strengths: list[float]  # of the filter, for brightness and for colour
+    qualities: list[list[float]]  # qualities, and the steps that look like libjpeg's there
+
+
+@functools.cache
+def tuning(effort: str, tune: str) -> Tuning:
+    text = (resources.files(__package__) / "tables" / f"{effort}-{tune}.json").read_text()
+    return Tuning(**json.loads(text))

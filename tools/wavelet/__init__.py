@@ -1,0 +1,1 @@
+"""Fits the wavelet coder's tables. docs/wavelet.md gives the order."""

@@ -1,0 +1,181 @@
+"""Fit the encoder's choices for one effort and tune, by encoding and decoding real files."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from numpy.typing import NDArray
+
+import codec
+from codec._container import wrap
+from codec._encoder import EFFORTS, TUNES, Request
+from codec._image import Pixels
+from codec._metadata import NO_METADATA
+from codec._wavelet.models import BY_EFFORT, model_tables
+from codec._wavelet.recipe import Recipe
+from codec._wavelet.tuning import Tuning, tuning
+from tools.training import load_crops
+from tools.wavelet.layout import TABLES
+
+# How far each field is nudged. Those of the masking are in octaves.
+NUDGES = {
+    "steps": 0.2,
+    "diagonal": 0.2,
+    "low_band": 0.3,
+    "price": 0.04,
+    "shrink": 0.06,
+    "tilt": 0.1,
+    "gains": 0.035,
+    "colors": 0.08,
+    "masking": 0.4,
+    "strengths": 0.15,
+}
+# A single metric can be gamed, so the perceptual tune answers to three.
+SHARES = {
+    "psnr": {"psnr": 1.0},
+    "perceptual": {"ssimulacra2": 0.76, "ms_ssim": 0.12, "ciede2000": 0.12},
+}
+DECIBELS: dict[str, Callable[[Pixels, Pixels], float]] = {
+    "psnr": lambda a, b: min(codec.metrics.psnr(a, b), 80),
+    "ssimulacra2": lambda a, b: -10 * math.log10(100.1 - codec.metrics.ssimulacra2(a, b)),
+    "ms_ssim": lambda a, b: -10 * math.log10(1.000001 - codec.metrics.ms_ssim(a, b)),
+    "ciede2000": lambda a, b: (
+        -10 * math.log10(1e-3 + codec.metrics.delta_e(a[::2, ::2], b[::2, ::2]).mean())
+    ),
+}
+QUALITIES = (5, 10, 20, 35, 50, 65, 75, 85, 90, 95, 98, 100)
+PAIRS_PER_UPDATE = 12
+
+
+def round_trip(
+    pixels: Pixels, effort: str, chosen: Tuning, step: float, bits: int = 8
+) -> tuple[int, Pixels]:
+    model = BY_EFFORT[effort]
+    payload = Recipe(pixels, bits, model_tables(model), chosen, 6).payload(step, 1)
+    data = wrap(Request("wavelet", pixels, bits, effort, "", NO_METADATA, 1), model, payload)
+    return len(data), codec.decode(data, threads=1)
+
+
+def ordinary_step(chosen: Tuning, rng: np.random.Generator) -> float:
+    return float(rng.uniform(*np.interp([93, 8], *chosen.qualities)))
+
+
+class Case:
+    """One image at one step. Its cost is the log of its size, moved along its own curve."""
+
+    def __init__(self, pixels: Pixels, effort: str, tune: str, chosen: Tuning, step: float) -> None:
+        self.pixels, self.effort, self.step, self.shares = pixels, effort, step, SHARES[tune]
+        rise = self.measure(chosen, step - 0.4) - self.measure(chosen, step + 0.4)
+        self.slopes = rise[0] / np.maximum(rise[1:], 0.1) * list(self.shares.values())
+
+    def measure(self, chosen: Tuning, step: float) -> NDArray[Any]:
+        size, decoded = round_trip(self.pixels, self.effort, chosen, step)
+        return np.array(
+            [math.log(size), *(DECIBELS[name](self.pixels, decoded) for name in self.shares)]
+        )
+
+    def cost(self, chosen: Tuning) -> float:
+        figures = self.measure(chosen, self.step)
+        return float(figures[0] - self.slopes @ figures[1:])
+
+
+def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
+    """The tuning with its fields' numbers moved, in nudges. Spare moves are unused."""
+    rest = iter(moves)
+
+    def move(value: Any, name: str, nudge: float) -> Any:
+        if isinstance(value, dict):
+            return {
+                key: move(item, name, nudge if key == "weights" else nudge / 3)
+                for key, item in value.items()
+            }
+        if isinstance(value, list):
+            return [move(item, name, nudge) for item in value]
+        change = nudge * next(rest)
+        return round(float(value * 2**change if name == "masking" else value + change), 4)
+
+    scale = {"price": start.price / 0.4}
+    return dataclasses.replace(
+        start,
+        **{
+            name: move(getattr(start, name), name, NUDGES[name] * scale.get(name, 1))
+            for name in fields
+        },
+    )
+
+
+def descend(
+    crops: list[Pixels], effort: str, tune: str, start: Tuning, fields: list[str], updates: int
+) -> Tuning:
+    """Stochastic descent on opposite random nudges (SPSA), averaged over its second half."""
+    rng, cases = np.random.default_rng(0), {}
+    place, average, momentum, spread = np.zeros(80), np.zeros(80), np.zeros(80), 0.0
+    for update in range(updates):
+        gradient = np.zeros_like(place)
+        for index in rng.integers(min(len(crops), 2 * updates), size=PAIRS_PER_UPDATE):
+            if index not in cases:
+                cases[index] = Case(crops[index], effort, tune, start, ordinary_step(start, rng))
+            nudge = rng.choice([-1.0, 1.0], len(place))
+            up, down = (
+                cases[index].cost(moved(start, fields, place + sign * nudge)) for sign in (1, -1)
+            )
+            gradient += np.clip(up - down, -0.08, 0.08) * nudge
+        spread += (np.mean(gradient**2) - spread) / min(update + 1, 10)
+        momentum += (gradient - momentum) / 3
+        place -= 0.45 * (1.1 - update / updates) * momentum / math.sqrt(spread)
+        average += (place - average) / max(update + 1 - updates // 2, 1)
+    return moved(start, fields, average)
+
+
+def match_qualities(crops: list[Pixels], effort: str, chosen: Tuning) -> Tuning:
+    """The steps at which the mean SSIMULACRA 2 is that of libjpeg's tables, as `fast` JPEG has them."""
+    score, steps = codec.metrics.ssimulacra2, np.arange(8, -2, -1.0)
+    ours = [
+        np.mean([score(c, round_trip(c, effort, chosen, step)[1]) for c in crops]) for step in steps
+    ]
+    theirs = [
+        np.mean([score(c, codec.decode(codec.encode(c, quality=q, effort="fast"))) for c in crops])
+        for q in QUALITIES
+    ]
+    found = np.interp(-np.log(100 - np.array(theirs)), -np.log(100 - np.array(ours)), steps)
+    return dataclasses.replace(
+        chosen, qualities=[[1, *QUALITIES], [round(float(s), 3) for s in (found[0] + 1, *found)]]
+    )
+
+
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, path_type=Path))
+@click.argument("effort", type=click.Choice(EFFORTS))
+@click.argument("tune", type=click.Choice(TUNES))
+@click.argument("fields", nargs=-1, type=click.Choice([*NUDGES, "qualities"]))
+@click.option("--updates", default=100)
+@click.option(
+    "--like",
+    type=click.Choice(EFFORTS),
+    help="First take this effort's steps, colours and masking.",
+)
+def main(
+    folder: Path, effort: str, tune: str, fields: tuple[str, ...], updates: int, like: str | None
+) -> None:
+    """Fit these FIELDS of the tuning to the images in FOLDER."""
+    crops, chosen = load_crops(folder), tuning(effort, tune)
+    if like:
+        names = "colors", "steps", "diagonal", "tilt", "gains", "masking"
+        chosen = dataclasses.replace(
+            chosen, **{name: getattr(tuning(like, tune), name) for name in names}
+        )
+    if nudged := [name for name in fields if name in NUDGES]:
+        chosen = descend(crops, effort, tune, chosen, nudged, updates)
+    if "qualities" in fields:
+        chosen = match_qualities(crops[:40], effort, chosen)
+    lines = (f'  "{name}": {json.dumps(value)}' for name, value in vars(chosen).items())
+    (TABLES / f"{effort}-{tune}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main()
