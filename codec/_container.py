@@ -76,7 +76,7 @@ def embedded_header(request: Request, model: int, parameters: bytes) -> bytes:
 
 def _too_new(what: str) -> DecodeError:
     return DecodeError(
-        f"the file has {what}: it was written by a newer version of codec, or is damaged; try upgrading"
+        f"the file has {what}: it was written by a newer version of codec, or is damaged"
     )
 
 
@@ -126,7 +126,7 @@ class CdcReader(Reader):
         elif not self.embedded:
             if _checksum(payload) != self.data[self._end : size]:
                 raise DecodeError(
-                    f"damaged {self.format} file: the data from byte {self._start} fails its checksum"
+                    f"damaged {self.format} file: a wrong checksum at byte {self._end}"
                 )
             if len(self.data) > size:
                 warn(

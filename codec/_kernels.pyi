@@ -10,3 +10,4 @@ from codec._bindings.metrics import *  # noqa: F403
 from codec._bindings.palette import *  # noqa: F403
 from codec._bindings.wavelet import *  # noqa: F403
 from codec._bindings.zerotree import *  # noqa: F403
+from codec._bindings.jpeg_encode import *  # noqa: F403

@@ -1,4 +1,4 @@
-# JPEG.
+# Reading JPEG.
 
 cdef extern from "jpeg/decode.h" nogil:
     enum:
@@ -50,11 +50,6 @@ cdef extern from "jpeg/decode.h" nogil:
     Status jpeg_open(JpegParser *parser, Context *ctx, const uint8_t *data, size_t size)
     Status core_jpeg_decode "jpeg_decode"(JpegParser *parser, const JpegOutput *output, bint partial)
 
-cdef extern from "jpeg/encode_fast.h" nogil:
-    Status core_jpeg_encode_fast "jpeg_encode_fast"(
-        Context *ctx, const Image *image, JpegFrame *frame, int restart_interval, Buffer *out
-    )
-
 
 def jpeg_header(bytes data, limits):
     cdef Call call = new_call(1, limits)
@@ -98,27 +93,3 @@ def jpeg_decode(bytes data, out, int bits, int left, int top, int scale, int tar
         if call.ctx.status == STATUS_OK and jpeg_open(&parser, &call.ctx, start, size) == STATUS_OK:
             core_jpeg_decode(&parser, &output, partial)
     call.check()
-
-
-def jpeg_encode_fast(pixels, bytes preamble, bytes tables, int h, int v, int restart_interval,
-                     int threads):
-    cdef Call call = new_call(threads)
-    cdef Image image = image_of(pixels, 8)
-    cdef Buffer out
-    cdef JpegFrame frame
-    cdef int i
-    memset(&frame, 0, sizeof(frame))
-    memset(&out, 0, sizeof(out))
-    frame.bits, frame.count = 8, image.channels
-    frame.width, frame.height = image.width, image.height
-    for i in range(frame.count):
-        frame.components[i].id = i + 1
-        frame.components[i].h = 1 if i else h
-        frame.components[i].v = 1 if i else v
-        memcpy(frame.components[i].quant, <const char *> tables + 128 * i, 128)
-    frame_measure(&frame)
-    buffer_append(&call.ctx, &out, <const char *> preamble, len(preamble))
-    with nogil:
-        if core_jpeg_encode_fast(&call.ctx, &image, &frame, restart_interval, &out) == STATUS_OK:
-            buffer_append(&call.ctx, &out, b"\xff\xd9", 2)
-    return call.take_bytes(&out)

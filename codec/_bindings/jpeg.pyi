@@ -15,12 +15,3 @@ def jpeg_decode(
     limits: Limits,
     threads: int,
 ) -> None: ...
-def jpeg_encode_fast(
-    pixels: Pixels,
-    preamble: bytes,
-    tables: bytes,
-    h: int,
-    v: int,
-    restart_interval: int,
-    threads: int,
-) -> bytes: ...

@@ -10,7 +10,17 @@ from codec import __version__
 from codec._cli.output import EXPECTED_ERRORS, describe, print_error
 from codec._formats import load
 
-COMMANDS = ("encode", "decode", "quantize", "compare", "inspect", "sweep", "report", "demo")
+COMMANDS = (
+    "encode",
+    "decode",
+    "quantize",
+    "recompress",
+    "compare",
+    "inspect",
+    "sweep",
+    "report",
+    "demo",
+)
 
 
 class Commands(click.Group):

@@ -37,6 +37,9 @@ format_options = combine(
     click.option("--subsampling", metavar="J:A:B", help="jpeg: such as 4:4:4 or 4:2:0."),
     click.option("--qtables", type=parse_tables, metavar="FILE", help="jpeg: 64 numbers a table."),
     click.option("--restart-interval", type=int, help="jpeg: MCUs between restart markers."),
+    click.option("--progressive/--no-progressive", default=None, help="jpeg: several scans."),
+    click.option("--predictor", type=int, help="jpeg: 1 to 7, with --lossless."),
+    click.option("--hierarchical", type=int, metavar="LEVELS", help="jpeg: a pyramid of frames."),
     click.option("--levels", type=int, help="wavelet, ezw, spiht: depth of the transform."),
     click.option("--wavelet", metavar="NAME", help="ezw, spiht: a PyWavelets filter."),
     click.option(

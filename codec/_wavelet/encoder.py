@@ -51,8 +51,7 @@ class WaveletEncoder(Encoder):
         )
 
     def at_quality(self, quality: float) -> bytes:
-        qualities, steps = self._lossy.tuning.qualities
-        return self.at_level(-float(np.interp(quality, qualities, steps)))
+        return self.at_level(-self._lossy.tuning.step_at(quality))
 
     def lossless(self) -> bytes:
         return wrap(self.request, LOSSLESS, self._recipe(LOSSLESS).payload(0, self.request.threads))

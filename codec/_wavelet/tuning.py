@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -22,6 +24,9 @@ class Tuning:
     shrink: list[float]  # taken off a magnitude of 1, and off larger ones
     strengths: list[float]  # of the filter, for brightness and for colour
     qualities: list[list[float]]  # qualities, and the steps that look like libjpeg's there
+
+    def step_at(self, quality: float) -> float:
+        return float(np.interp(quality, self.qualities[0], self.qualities[1]))
 
 
 @functools.cache

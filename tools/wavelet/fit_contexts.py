@@ -33,7 +33,7 @@ def collect(crops: list[Pixels], number: int, model: NDArray[Any], interval: int
     for index, crop in enumerate(crops):
         pixels = crop[:, :, 1:2].copy() if index % 24 == 23 else crop
         chosen = tuning(effort, ("psnr", "perceptual")[index % 2])
-        low, high = np.interp([95, 8], *chosen.qualities)
+        low, high = chosen.step_at(95), chosen.step_at(8)
         step = rng.uniform(low, high) if index % 31 else rng.uniform(low - 5, low)
         recipe = Recipe(pixels, 8, model.tobytes(), chosen, 6)
         sparse = interval if step >= low or number == LOSSLESS else 4 * interval

@@ -1,6 +1,7 @@
 """Train the filter that follows `effort="best"`. core/wavelet/filter.c defines its inputs."""
 
 import dataclasses
+import itertools
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,7 @@ def examples(crops: list[Pixels]) -> list[tuple[Tensor, Tensor, float]]:
 
 
 def inputs_of(colors: Tensor) -> Tensor:
-    """From ``(N, H + 1, W + 1, 3)`` colours with a spare row above and a spare column on the left."""
+    """From ``(N, H + 1, W + 1, 3)`` colours, with a spare first row and column."""
     p = colors @ OPPONENTS.T
     a, b, c, d = p[:, 1::2, 1::2], p[:, 1::2, 2::2], p[:, 2::2, 1::2], p[:, 2::2, 2::2]
     differences = torch.stack([b - a, c - a, d - p[:, 2::2, :-1:2], d - p[:, :-1:2, 2::2]], -1)
@@ -63,7 +64,7 @@ class Filter(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         widths = [FILTER_EDGE, *[FILTER_WIDTH] * (FILTER_MIDDLE_LAYERS + 1), FILTER_EDGE]
-        self.layers = [nn.Conv2d(a, b, 3) for a, b in zip(widths, widths[1:], strict=False)]
+        self.layers = [nn.Conv2d(a, b, 3) for a, b in itertools.pairwise(widths)]
         self.registered = nn.ModuleList(self.layers)
         self.identity = nn.init.dirac_(torch.empty(FILTER_WIDTH, FILTER_WIDTH, 3, 3))
         nn.init.zeros_(self.layers[-1].weight)
@@ -132,8 +133,7 @@ def main(folder: Path, steps: int) -> None:
         # Decibels per patch, softened, so that a few flat graphics do not take over the network.
         loss = torch.log((after + 0.5) / (before + 0.5)).mean()
         optimizer.zero_grad()
-        loss.backward()  # type: ignore[no-untyped-call]
-        nn.utils.clip_grad_norm_(network.parameters(), 0.3)
+        loss.backward()        nn.utils.clip_grad_norm_(network.parameters(), 0.3)
         optimizer.step()
         schedule.step()
         total += (float(after.detach().sum() / before.sum()) - total) / min(step + 1, 500)

@@ -62,7 +62,7 @@ def round_trip(
 
 
 def ordinary_step(chosen: Tuning, rng: np.random.Generator) -> float:
-    return float(rng.uniform(*np.interp([93, 8], *chosen.qualities)))
+    return rng.uniform(chosen.step_at(93), chosen.step_at(8))
 
 
 class Case:
@@ -133,7 +133,7 @@ def descend(
 
 
 def match_qualities(crops: list[Pixels], effort: str, chosen: Tuning) -> Tuning:
-    """The steps at which the mean SSIMULACRA 2 is that of libjpeg's tables, as `fast` JPEG has them."""
+    """The steps that give the mean SSIMULACRA 2 of libjpeg's tables, which `fast` JPEG uses."""
     score, steps = codec.metrics.ssimulacra2, np.arange(8, -2, -1.0)
     ours = [
         np.mean([score(c, round_trip(c, effort, chosen, step)[1]) for c in crops]) for step in steps
