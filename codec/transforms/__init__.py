@@ -8,5 +8,16 @@ from codec.transforms._blocks import (
     unzigzag,
     zigzag,
 )
+from codec.transforms._wavelets import dwt2, idwt2, klt
 
-__all__ = ["dct8x8", "dequantize_blocks", "idct8x8", "quantize_blocks", "unzigzag", "zigzag"]
+__all__ = [
+    "dct8x8",
+    "dequantize_blocks",
+    "dwt2",
+    "idct8x8",
+    "idwt2",
+    "klt",
+    "quantize_blocks",
+    "unzigzag",
+    "zigzag",
+]
