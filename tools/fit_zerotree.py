@@ -22,7 +22,8 @@ from codec._zerotree.encoder import ZerotreeEncoder
 from codec._zerotree.tuning import QUALITIES, WEIGHTINGS, Weighting
 
 RATES = (0.25, 0.5, 1.0, 2.0)
-TRIAL_STEPS = np.geomspace(512, 0.5, 11)
+# Scores rise unevenly within a bit plane, so each plane gets several trials.
+TRIAL_STEPS = np.geomspace(512, 2, 25)
 # A per cent of bytes lost on PSNR counts this much against one won on SSIMULACRA 2. It keeps the
 # default tune of these textbook coders close to the PSNR that they are known for.
 PSNR_WEIGHT = 1.0

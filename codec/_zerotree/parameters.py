@@ -51,7 +51,8 @@ def choose_levels(request: Request, filters: Filters, levels: int | None) -> int
     elif _fraction_bits(request, filters, levels) < 0:
         most = max(n for n in range(levels) if _fraction_bits(request, filters, n) >= 0)
         raise CodecError(
-            f"wavelet {filters.name!r} takes at most {most} levels on this {request.bits}-bit image; got {levels}"
+            f"wavelet {filters.name!r} takes at most {most} levels "
+            f"on this {request.bits}-bit image; got {levels}"
         )
     return levels
 
@@ -90,7 +91,7 @@ def lossy_parameters(
 ) -> Parameters:
     height, width, channels = request.pixels.shape
     fraction_bits = _fraction_bits(request, filters, levels)
-    weights = 2 ** _octaves(weighting, channels, levels)
+    weights = 2.0 ** _octaves(weighting, channels, levels)
     steps = weights / band_norms(filters, height, width, levels) * 2**fraction_bits
     # A power of two, so that the bit planes fall on the same thresholds in every image.
     unit = 2.0 ** math.ceil(math.log2(max(_LAST_STEP / weights.max() / 1.99, 1 / steps.min())))

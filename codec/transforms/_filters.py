@@ -48,7 +48,7 @@ def _look_up(name: str) -> Filters | None:
     if not _reconstructs(bank[:2], bank[2:]):
         raise CodecError(f"wavelet {name!r} does not reconstruct exactly; try 'sym8' or 'coif5'")
     if name == CDF_53:  # reversible lifting leaves out the roots of 2
-        bank *= np.sqrt([[0.5], [2], [2], [0.5]])
+        bank *= np.sqrt([[0.5], [2.0], [2.0], [0.5]])
     return Filters(name, bank[:2], bank[2:])
 
 
