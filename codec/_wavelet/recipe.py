@@ -66,7 +66,7 @@ class Recipe:
     def header(self, step: float) -> dict[str, Any]:
         """`step` is the base-2 logarithm of the step, in 8-bit units."""
         tuning, tilt = self.tuning, np.multiply(self.tuning.tilt, min(max(step, 0), 5) - 3)
-        steps = _by_level(tuning.steps)
+        steps = np.resize(_by_level(tuning.steps), (3, MAX_LEVELS + 1))
         steps[:, :2] += tilt[:2]
         steps[1:] += tilt[2]
         steps[:, self.levels] += tuning.low_band

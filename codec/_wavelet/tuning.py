@@ -14,7 +14,7 @@ class Tuning:
     """Steps are in octaves. Lists by level start at the finest, and their last entry goes on."""
 
     colors: list[list[float]] | None  # the columns that make RGB; None for the image's own axes
-    steps: list[list[float]]  # by channel and level
+    steps: list[list[float]]  # by channel (or one row for all) and level
     diagonal: list[float]  # added for HH, by level
     low_band: list[float]  # added for LL, by channel
     tilt: list[float]  # added to the two finest levels and to colour, per octave of the step

@@ -133,7 +133,8 @@ def main(folder: Path, steps: int) -> None:
         # Decibels per patch, softened, so that a few flat graphics do not take over the network.
         loss = torch.log((after + 0.5) / (before + 0.5)).mean()
         optimizer.zero_grad()
-        loss.backward()        nn.utils.clip_grad_norm_(network.parameters(), 0.3)
+        loss.backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 0.3)
         optimizer.step()
         schedule.step()
         total += (float(after.detach().sum() / before.sum()) - total) / min(step + 1, 500)

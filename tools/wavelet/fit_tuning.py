@@ -70,8 +70,10 @@ class Case:
 
     def __init__(self, pixels: Pixels, effort: str, tune: str, chosen: Tuning, step: float) -> None:
         self.pixels, self.effort, self.step, self.shares = pixels, effort, step, SHARES[tune]
-        rise = self.measure(chosen, step - 0.4) - self.measure(chosen, step + 0.4)
-        self.slopes = rise[0] / np.maximum(rise[1:], 0.1) * list(self.shares.values())
+        sizes, *scores = np.transpose(
+            [self.measure(chosen, step + move) for move in (1.5, 0.6, 0, -0.6, -1.5)]
+        )
+        self.curves = [np.polyfit(score, sizes, 2) for score in scores]
 
     def measure(self, chosen: Tuning, step: float) -> NDArray[Any]:
         size, decoded = round_trip(self.pixels, self.effort, chosen, step)
@@ -80,8 +82,11 @@ class Case:
         )
 
     def cost(self, chosen: Tuning) -> float:
-        figures = self.measure(chosen, self.step)
-        return float(figures[0] - self.slopes @ figures[1:])
+        size, *scores = self.measure(chosen, self.step)
+        expected = [
+            np.polyval(curve, score) for curve, score in zip(self.curves, scores, strict=True)
+        ]
+        return float(size - np.dot(expected, list(self.shares.values())))
 
 
 def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
@@ -127,7 +132,7 @@ def descend(
             gradient += np.clip(up - down, -0.08, 0.08) * nudge
         spread += (np.mean(gradient**2) - spread) / min(update + 1, 10)
         momentum += (gradient - momentum) / 3
-        place -= 0.45 * (1.1 - update / updates) * momentum / math.sqrt(spread)
+        place -= 0.35 * (1.1 - update / updates) * momentum / math.sqrt(spread)
         average += (place - average) / max(update + 1 - updates // 2, 1)
     return moved(start, fields, average)
 

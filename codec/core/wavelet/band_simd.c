@@ -48,15 +48,36 @@ static void quantize_segment(const BandCoder *coder, const int32_t *row, const i
 INLINE int write_segment(BandCoder *coder, int32_t *indices, int count, int state, bool trellis) {
     RangeEncoder encoder = coder->stream.encoder;
     int32_t *chances = coder->stream.chances[coder->predictor.band.channel > 0];
-    for (int i = 0; i < count; i++) {
-        int32_t index = indices[i];
-        encode_index(&encoder, chances, coder->bins[i], state & trellis, index);
-        if (!trellis) continue;
-        if (index) indices[i] = trellis_value(index, state & 1);
-        state = next_state(state, index);
+    for (int i = 0; i < count;) {
+        int end = MIN(i + RUN, count), bin = end - i == RUN ? run_bin(coder->bins + i) : CALM_BINS;
+        bool known_nonzero = bin < CALM_BINS;
+        if (known_nonzero) {
+            int32_t any = 0, zeros = 0;
+            UNROLL for (int n = 0; n < RUN; n++) any |= indices[i + n];
+            encode_decision(&encoder, chances + run_context(bin, state), any);
+            if (LIKELY(!any)) zeros = RUN;
+            while (any && !indices[i + zeros]) zeros++;
+            if (any) range_encode_bits(&encoder, zeros, RUN_BITS);
+            state = state_after_zeros(state, zeros);
+            i += zeros;
+        }
+        for (; i < end; i++, known_nonzero = false) {
+            int32_t index = indices[i];
+            if (known_nonzero) encode_nonzero(&encoder, chances, coder->bins[i], state & 1, index);
+            else encode_index(&encoder, chances, coder->bins[i], state & 1, index);
+            if (!trellis) continue;
+            if (index) indices[i] = trellis_value(index, state & 1);
+            state = next_state(state, index);
+        }
     }
     coder->stream.encoder = encoder;
     return state;
+}
+
+static NOINLINE int write_indices(BandCoder *coder, int32_t *indices, int count, int state) {
+    if (coder->layer->model->quantizer == QUANTIZER_TRELLIS)
+        return write_segment(coder, indices, count, state, true);
+    return write_segment(coder, indices, count, 0, false);
 }
 
 static Status encode_band(BandCoder *coder, int stripe, const Band *band) {
@@ -77,9 +98,7 @@ static Status encode_band(BandCoder *coder, int stripe, const Band *band) {
                                  count, state, indices);
                 if (coder->samples) TRY(keep_samples(coder, first, count, state, indices));
                 TRY(stream_reserve(&coder->stream, count));
-                if (layer->model->quantizer == QUANTIZER_TRELLIS)
-                    state = write_segment(coder, indices, count, state, true);
-                else write_segment(coder, indices, count, 0, false);
+                state = write_indices(coder, indices, count, state);
             }
         }
         store_row(coder, band, y);
@@ -91,19 +110,44 @@ static Status encode_band(BandCoder *coder, int stripe, const Band *band) {
 INLINE int read_segment(BandCoder *coder, int32_t *values, int count, int state, bool trellis) {
     RangeDecoder decoder = coder->stream.decoder;
     int32_t *chances = coder->stream.chances[coder->predictor.band.channel > 0];
-    for (int i = 0; i < count; i++) {
-        int quantizer = state & trellis;
-        if (!decode_decision(&decoder, chances + zero_context(coder->bins[i], quantizer))) {
-            values[i] = 0;
-            if (trellis) state = next_state(state, 0);
-            continue;
+    const Bins *bins = coder->bins;
+    memset(values, 0, count * sizeof *values);
+    for (ptrdiff_t i = 0; i < count;) {
+        ptrdiff_t end = MIN(i + RUN, count);
+        int bin = end - i == RUN ? run_bin(bins + i) : CALM_BINS;
+        if (bin < CALM_BINS) {
+            if (LIKELY(!decode_decision(&decoder, chances + run_context(bin, state)))) {
+                state = state_after_zeros(state, RUN);
+                i = end;
+                continue;
+            }
+            int zeros = range_decode_bits(&decoder, RUN_BITS) % RUN;
+            state = state_after_zeros(state, zeros);
+            i += zeros;
+            goto nonzero;
         }
-        int32_t index = decode_nonzero(&decoder, chances, coder->bins[i], quantizer);
-        values[i] = trellis ? trellis_value(index, quantizer) : index;
-        if (trellis) state = next_state(state, index);
+        for (; i < end; i++) {
+            if (!decode_decision(&decoder, chances + zero_context(bins[i], state & 1))) {
+                if (trellis) state = next_state(state, 0);
+                continue;
+            }
+        nonzero:
+            values[i] = decode_nonzero(&decoder, chances, bins[i], state & 1);
+            if (!trellis) continue;
+            int32_t index = values[i];
+            values[i] = trellis_value(index, state & 1);
+            state = next_state(state, index);
+        }
     }
     coder->stream.decoder = decoder;
     return state;
+}
+
+/* Out of line, so that the coder's state gets the registers. */
+static NOINLINE int read_values(BandCoder *coder, int32_t *values, int count, int state) {
+    if (coder->layer->model->quantizer == QUANTIZER_TRELLIS)
+        return read_segment(coder, values, count, state, true);
+    return read_segment(coder, values, count, 0, false);
 }
 
 static Status decode_band(BandCoder *coder, int stripe, const Band *band, int *rows) {
@@ -118,9 +162,7 @@ static Status decode_band(BandCoder *coder, int stripe, const Band *band, int *r
             for (int first = 0; first < pass_length(band, odd); first += SEGMENT) {
                 int count = MIN(SEGMENT, pass_length(band, odd) - first);
                 context->predict(&coder->predictor, first, count, coder->bins);
-                if (layer->model->quantizer == QUANTIZER_TRELLIS)
-                    state = read_segment(coder, coder->passes[odd] + first, count, state, true);
-                else read_segment(coder, coder->passes[odd] + first, count, 0, false);
+                state = read_values(coder, coder->passes[odd] + first, count, state);
                 if (range_overrun(&coder->stream.decoder)) return STATUS_OK;
             }
         }
@@ -139,11 +181,19 @@ static void dequantize(BandCoder *coder, const Band *band) {
         layer_steps(coder->layer, band, y, coder->steps);
         int32_t *restrict row = plane_row(&band->plane, y);
         const int32_t *restrict steps = coder->steps;
-        for (int x = 0; x < width; x++) {
-            int32_t sign = row[x] >> 31, size = (row[x] ^ sign) - sign;
-            uint32_t sixty_fourths = 64 * size - (size == 1 ? of_one : size ? of_more : 0);
-            int32_t value = (int32_t)(((uint64_t)sixty_fourths * (uint32_t)steps[x] + 512) >> 10);
-            row[x] = (value ^ sign) - sign;
+        for (int x = 0; x < width; x += N32) {
+            vi32 quantized = load_i32(row + x), size = abs_i32(quantized), sign = quantized >> 31;
+            vi32 parts =
+                64 * size - select_i32(size == 1, splat_i32(of_one), (size != 0) & of_more);
+            /* (parts * step + 512) >> 10, from the step's two halves. */
+            vi32 step = load_i32(steps + x), low = step & 1023;
+            vi32 value = ((parts * (step >> 10) + (parts >> 10) * low +
+                           (((parts & 1023) * low + 512) >> 10)) ^
+                          sign) -
+                         sign;
+            if (x + N32 <= width) store_i32(row + x, value);
+            else
+                for (int i = 0; i < width - x; i++) row[x + i] = value[i];
         }
     }
 }

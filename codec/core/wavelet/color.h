@@ -8,7 +8,7 @@ typedef struct {
     void (*to_planes)(const Layer *layer, const Image *image, int y, const float analysis[3][3]);
     /* Turns a row of the planes into colours in place: samples if lossless, and else SAMPLE_BITS
      * bits about zero. */
-    void (*to_colors)(const Layer *layer, int y, const int matrix[3][3]);
+    void (*to_colors)(const Layer *layer, int y);
     /* Rounds and clamps `count` such colours into the pixels from `x`, `y`. */
     void (*to_pixels)(const Layer *layer, int32_t *const colors[3], int count, const Image *image,
                       int x, int y);

@@ -27,7 +27,8 @@ static void to_planes(const Layer *layer, const Image *image, int y, const float
     split_channels(layer, image, y);
     int32_t *restrict a = plane_row(&layer->planes[0], y);
     if (layer->channels == 1) {
-        for (int x = 0; layer_is_lossy(layer) && x < width; x++) a[x] *= 1 << shift;
+        if (layer_is_lossy(layer))
+            for (int x = 0; x < width; x++) a[x] *= 1 << shift;
         return;
     }
     int32_t *restrict b = plane_row(&layer->planes[1], y), *restrict c =
@@ -52,25 +53,24 @@ static void to_planes(const Layer *layer, const Image *image, int y, const float
     }
 }
 
-static void to_colors(const Layer *layer, int y, const int matrix[3][3]) {
+static void to_colors(const Layer *layer, int y) {
     const int width = layer->planes[0].width, half = 1 << (MATRIX_BITS - 1);
     int m[3][3];
-    memcpy(m, matrix, sizeof m);
+    memcpy(m, layer->header->matrix, sizeof m);
+    if (layer->channels == 1) return;
     int32_t *restrict a = plane_row(&layer->planes[0], y);
-    if (layer->channels == 1) {
-        for (int x = 0; layer_is_lossy(layer) && x < width; x++)
-            a[x] = (m[0][0] * a[x] + half) >> MATRIX_BITS;
-        return;
-    }
     int32_t *restrict b = plane_row(&layer->planes[1], y), *restrict c =
                                                                plane_row(&layer->planes[2], y);
-    for (int x = 0; !layer_is_lossy(layer) && x < width; x++) {
-        int32_t green = a[x] - ((b[x] + c[x]) >> 2), blue = b[x] + green;
-        a[x] = c[x] + green;
-        b[x] = green;
-        c[x] = blue;
+    if (!layer_is_lossy(layer)) {
+        for (int x = 0; x < width; x++) {
+            int32_t green = a[x] - ((b[x] + c[x]) >> 2), blue = b[x] + green;
+            a[x] = c[x] + green;
+            b[x] = green;
+            c[x] = blue;
+        }
+        return;
     }
-    for (int x = 0; layer_is_lossy(layer) && x < width; x++) {
+    for (int x = 0; x < width; x++) {
         int32_t p = a[x], q = b[x], r = c[x];
         a[x] = (m[0][0] * p + m[0][1] * q + m[0][2] * r + half) >> MATRIX_BITS;
         b[x] = (m[1][0] * p + m[1][1] * q + m[1][2] * r + half) >> MATRIX_BITS;

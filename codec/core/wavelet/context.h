@@ -23,6 +23,7 @@ typedef struct {
     Plane plane; /* without rows if the band has no such neighbour */
     /* The last three rows loaded, by row number, as 16-bit features. */
     int16_t *magnitudes[3], *signs[3];
+    bool busy[3];    /* whether a row has anything but zeros */
     int16_t *around; /* the magnitudes above plus those below */
 } SourceRows;
 
@@ -32,7 +33,7 @@ typedef struct {
     Band band;
     SourceRows sources[SOURCES];
     int kind, group;
-    /* The taps of this pass that have a source. */
+    /* The taps of this pass that are not all zero. */
     int tap_count, magnitude_tap_count;
     uint8_t tap_numbers[TAPS];
     const int16_t *taps[TAPS];

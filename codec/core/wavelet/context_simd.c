@@ -62,36 +62,41 @@ INLINE vi16 places(void) {
     return load_i16(COUNTING);
 }
 
-INLINE void to_features(const WaveletModel *model, vi16 value, vi16 *magnitude, vi16 *sign) {
+INLINE void to_features(vi16 value, bool logarithmic, int16_t limit, vi16 *magnitude, vi16 *sign) {
     *magnitude = abs_i16(value);
-    if (model->has_network) {
+    if (logarithmic) {
         vi32 low = (vi32)zip_low16(*magnitude, (vi16){0}),
              high = (vi32)zip_high16(*magnitude, (vi16){0});
         *magnitude = pack_i32(rough_log2(low + 2, 8), rough_log2(high + 2, 8)) - 256;
         *sign = (*magnitude ^ value >> 15) - (value >> 15);
     } else {
-        int16_t limit = model->quantizer == QUANTIZER_NONE ? EXACT_SIGN_LIMIT : LINEAR_SIGN_LIMIT;
         *sign = clamp_i16(value, -limit, limit);
     }
 }
 
 /* Converts `count` values, and zeroes the rest of what the band's taps can reach. */
-static void load_values(Predictor *p, Source index, int slot, const int32_t *values, int count) {
-    const WaveletModel *model = p->model;
+INLINE void convert_values(Predictor *p, Source index, int slot, const int32_t *values, int count,
+                           bool doubled, bool logarithmic) {
+    const int16_t limit =
+        p->model->quantizer == QUANTIZER_NONE ? EXACT_SIGN_LIMIT : LINEAR_SIGN_LIMIT;
+    vi16 any = {0};
     int16_t *magnitudes = p->sources[index].magnitudes[slot],
             *signs = p->sources[index].signs[slot];
-    int doubled = index == PARENT || index == EVEN_PASS, reach = p->band.plane.width + 8, x = 0;
+    int reach = p->band.plane.width + 8, x = 0;
     for (; x < count; x += N16) {
         vi16 value = max_i16(narrow_i32(load_i32(values + x), load_i32(values + x + N32)),
                              splat_i16(-INT16_MAX));
         vi16 magnitude, sign, both[2];
         if (count - x < N16) value &= places() < (int16_t)(count - x);
-        to_features(model, value, &magnitude, &sign);
+        any |= value;
+        to_features(value, logarithmic, limit, &magnitude, &sign);
         if (doubled) {
             interleave_i16(magnitude, magnitude, both);
-            memcpy(magnitudes + 2 * x, both, sizeof both);
+            store_i16(magnitudes + 2 * x, both[0]);
+            store_i16(magnitudes + 2 * x + N16, both[1]);
             interleave_i16(sign, sign, both);
-            memcpy(signs + 2 * x, both, sizeof both);
+            store_i16(signs + 2 * x, both[0]);
+            store_i16(signs + 2 * x + N16, both[1]);
         } else {
             store_i16(magnitudes + x, magnitude);
             store_i16(signs + x, sign);
@@ -100,7 +105,16 @@ static void load_values(Predictor *p, Source index, int slot, const int32_t *val
     for (x <<= doubled; x < reach; x += N16) {
         store_i16(magnitudes + x, (vi16){0});
         store_i16(signs + x, (vi16){0});
+        __asm__(""); /* keeps this short loop from becoming calls to memset */
     }
+    p->sources[index].busy[slot] = nonzero_mask(any, any);
+}
+
+static void load_values(Predictor *p, Source index, int slot, const int32_t *values, int count) {
+    bool doubled = index == PARENT || index == EVEN_PASS;
+    if (p->model->has_network) convert_values(p, index, slot, values, count, doubled, true);
+    else if (doubled) convert_values(p, index, slot, values, count, true, false);
+    else convert_values(p, index, slot, values, count, false, false);
 }
 
 INLINE int slot_of(int y) { return (y + 3) % 3; }
@@ -108,9 +122,13 @@ INLINE int slot_of(int y) { return (y + 3) % 3; }
 static void load_row(Predictor *p, Source index, int y) {
     const Plane *plane = &p->sources[index].plane;
     bool inside = y >= 0 && y < plane->height;
-    if (plane->height)
-        load_values(p, index, slot_of(y), inside ? plane_row(plane, y) : NULL,
-                    inside ? plane->width : 0);
+    if (!plane->height) return;
+    load_values(p, index, slot_of(y), inside ? plane_row(plane, y) : NULL,
+                inside ? plane->width : 0);
+    /* Rows of a band are too short and too far apart for the processor to fetch ahead by itself. */
+    for (int x = 0; index != OWN && y + 1 < plane->height && x < MIN(plane->width, SEGMENT);
+         x += 16)
+        __builtin_prefetch(plane_row(plane, y + 1) + x);
 }
 
 static void start_band(Predictor *p, const Layer *layer, int stripe, const Band *band) {
@@ -144,6 +162,9 @@ static void find_taps(Predictor *p, int y, bool odd) {
         if (index == EVEN_PASS ? !odd : !source->plane.height) continue;
         if (index == PARENT) slot = slot_of(y / 2 + (row == LEVEL ? 0 : y % 2 ? 1 : -1));
         else slot = index == EVEN_PASS ? 0 : slot_of(y + row);
+        if (row == AROUND ? !source->busy[slot_of(y - 1)] && !source->busy[slot_of(y + 1)]
+                          : !source->busy[slot])
+            continue;
         const int16_t *values = row == AROUND        ? source->around
                                 : t < MAGNITUDE_TAPS ? source->magnitudes[slot]
                                                      : source->signs[slot];
@@ -161,6 +182,7 @@ static void start_row(Predictor *p, int y) {
         const SourceRows *source = &p->sources[index];
         if (!source->plane.height) continue;
         load_row(p, index, y + 1);
+        if (!source->busy[slot_of(y - 1)] && !source->busy[slot_of(y + 1)]) continue;
         const int16_t *above = source->magnitudes[slot_of(y - 1)],
                       *below = source->magnitudes[slot_of(y + 1)];
         for (int x = 0; x < p->band.plane.width + 8; x += N16) {

@@ -19,16 +19,15 @@ Status layer_open(Layer *layer, Context *ctx, const WaveletModel *const models[2
         skipped_levels};
     layer->stripe_rows = round_up(ceil_div(STRIPE_PIXELS, width), 1 << MAX_LEVELS);
     layer->stripes = ceil_div(height, layer->stripe_rows);
-    for (int c = 0; c < layer->channels; c++) {
-        Plane *plane = &layer->planes[c];
-        *plane = (Plane){NULL, low_band_side(width, skipped_levels),
-                         low_band_side(height, skipped_levels)};
-        /* An odd number of cache lines keeps the rows of a column out of each other's way. */
-        plane->stride = plane->width < 4 * ROW_ALIGNMENT
-                            ? plane->width
-                            : round_up(plane->width, ROW_ALIGNMENT) | ROW_ALIGNMENT;
-        ALLOCATE(ctx, plane->data, (size_t)plane->stride * plane->height + 2 * ROW_ALIGNMENT);
-    }
+    Plane plane = {NULL, low_band_side(width, skipped_levels),
+                   low_band_side(height, skipped_levels)};
+    /* An odd number of cache lines keeps the rows of a column out of each other's way. */
+    plane.stride = plane.width < 8 * ROW_ALIGNMENT
+                       ? plane.width
+                       : round_up(plane.width, ROW_ALIGNMENT) | ROW_ALIGNMENT;
+    size_t size = (size_t)plane.stride * plane.height + 3 * ROW_ALIGNMENT;
+    ALLOCATE(ctx, plane.data, size * layer->channels);
+    for (int c = 0; c < layer->channels; c++, plane.data += size) layer->planes[c] = plane;
     layer->cells_x = low_band_side(width, CELL_BITS);
     layer->cells_y = low_band_side(height, CELL_BITS);
     if (layer_is_lossy(layer) && has_masking(header))
@@ -37,7 +36,7 @@ Status layer_open(Layer *layer, Context *ctx, const WaveletModel *const models[2
 }
 
 void layer_close(Layer *layer) {
-    for (int c = 0; c < layer->channels; c++) release(layer->ctx, layer->planes[c].data);
+    release(layer->ctx, layer->planes[0].data);
     release(layer->ctx, layer->masking);
 }
 

@@ -42,7 +42,7 @@ static Status write_rows(void *shared, int job, int worker) {
     for (int y = job * JOB_ROWS; y < MIN((job + 1) * JOB_ROWS, output->out->height); y++) {
         int32_t *colors[3] = {0};
         for (int c = 0; c < layer->channels; c++) colors[c] = plane_row(&layer->planes[c], y);
-        kernels->to_colors(layer, y, layer->header->matrix);
+        kernels->to_colors(layer, y);
         if (!output->filtered)
             kernels->to_pixels(layer, colors, output->out->width, output->out, 0, y);
     }

@@ -84,7 +84,6 @@ Status code_header(Stream *stream, WaveletHeader *header, int channels, bool los
                     header->levels);
     if (!lossy) return STATUS_OK;
     code_field(stream, &header->step, 0, 13);
-    if (colors == 1) header->matrix[0][0] = 1 << MATRIX_BITS;
     for (int i = 0; colors == 3 && i < 9; i++)
         code_field(stream, &header->matrix[i / 3][i % 3], -256, 9);
     for (int i = 0; i < 2; i++) code_field(stream, &header->shrink[i], -32, 6);

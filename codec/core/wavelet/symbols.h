@@ -16,14 +16,34 @@ enum {
     LEAST_CHANCE = 2 << CHANCE_FRACTION,
 };
 
-/* With chances of at most 1 - 2^-15, a byte cannot hold more coefficients than this. */
-enum { MAX_COEFFICIENTS_PER_BYTE = 1 << 18 };
+/* Most coefficients lie where zeros are all but certain. There a run of 8 takes one decision, and
+ * if they are not all zero, three raw bits say which is the first that is not. */
+enum { RUN_BITS = 3, RUN = 1 << RUN_BITS, CALM_BINS = 16, RUN_CONTEXTS = CONTEXTS };
 
-typedef int32_t Chances[CONTEXTS];
+/* With chances of at most 1 - 2^-15, a byte cannot hold more coefficients than this. */
+enum { MAX_COEFFICIENTS_PER_BYTE = RUN << 18 };
+
+typedef int32_t Chances[RUN_CONTEXTS + CALM_BINS * 2];
 
 INLINE void chances_reset(Chances chances, const WaveletModel *model) {
     for (int i = 0; i < CONTEXTS; i++) chances[i] = model->priors[i] << CHANCE_FRACTION;
+    for (int i = 0; i < CALM_BINS * 2; i++) {
+        int64_t all_zero = chances[ZERO_CONTEXTS + i];
+        /* Most of a run lies below its largest bin, so the fourth power is nearer than the eighth.
+         */
+        for (int n = 0; n < 2; n++) all_zero = all_zero * all_zero >> 30;
+        chances[RUN_CONTEXTS + i] = (int32_t)MAX(all_zero, 1 << 26);
+    }
 }
+
+/* The largest of a run's zero bins. The run is calm if that is below CALM_BINS. */
+INLINE int run_bin(const Bins *bins) {
+    int largest = 0;
+    UNROLL for (int i = 0; i < RUN; i++) largest = MAX(largest, bins[i].zero);
+    return largest;
+}
+
+INLINE int run_context(int bin, int state) { return RUN_CONTEXTS + bin * 2 + (state != 0); }
 
 INLINE void adapt(int32_t *chance, bool bit) {
     int32_t goal = LEAST_CHANCE + (((1 << 30) - 2 * LEAST_CHANCE) & ((int32_t)bit - 1));
@@ -34,6 +54,11 @@ INLINE void adapt(int32_t *chance, bool bit) {
  */
 INLINE int next_state(int state, int index) {
     return 0x4613570264317520 >> (8 * state + 4 * (index & 1)) & 7;
+}
+
+INLINE int state_after_zeros(int state, int count) {
+    while (state && count--) state = next_state(state, 0);
+    return state;
 }
 
 /* The multiple of the step that an index stands for. */
