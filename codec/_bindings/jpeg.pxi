@@ -8,6 +8,8 @@ cdef extern from "jpeg/decode.h" nogil:
 
     ctypedef enum JpegProcess:
         JPEG_BASELINE
+        JPEG_PROGRESSIVE
+        JPEG_LOSSLESS
 
     ctypedef enum JpegColor:
         JPEG_GREY
@@ -18,9 +20,12 @@ cdef extern from "jpeg/decode.h" nogil:
     ctypedef struct JpegComponent:
         int id, h, v
         uint16_t quant[64]
+        int width, height, blocks_x, blocks_y, stride
+        int16_t *blocks
 
     ctypedef struct JpegFrame:
         JpegProcess process
+        c_bool arithmetic, differential
         int bits, width, height, count
         JpegComponent components[4]
 
@@ -38,6 +43,7 @@ cdef extern from "jpeg/decode.h" nogil:
         JpegFrame picture
         JpegColor color
         size_t exif_offset, exif_size
+        int restart_interval
 
     ctypedef struct JpegOutput:
         Image image
@@ -49,6 +55,13 @@ cdef extern from "jpeg/decode.h" nogil:
     void stream_skip_scan(JpegStream *stream)
     Status jpeg_open(JpegParser *parser, Context *ctx, const uint8_t *data, size_t size)
     Status core_jpeg_decode "jpeg_decode"(JpegParser *parser, const JpegOutput *output, bint partial)
+
+
+cdef extern from "jpeg/frame_decode.h" nogil:
+    Status jpeg_read_blocks(JpegParser *parser, JpegFrame *frame)
+
+cdef extern from "base/memory.h" nogil:
+    void release(Context *ctx, void *memory)
 
 
 def jpeg_header(bytes data, limits):
@@ -93,3 +106,38 @@ def jpeg_decode(bytes data, out, int bits, int left, int top, int scale, int tar
         if call.ctx.status == STATUS_OK and jpeg_open(&parser, &call.ctx, start, size) == STATUS_OK:
             core_jpeg_decode(&parser, &output, partial)
     call.check()
+
+
+cdef bytearray take_blocks(Call call, JpegComponent *c):
+    """A component's blocks without their padding."""
+    cdef size_t row_bytes = 128 * c.blocks_x, y
+    charge_memory(&call.ctx, row_bytes * c.blocks_y)
+    call.check()
+    cdef bytearray blocks = bytearray(row_bytes * c.blocks_y)
+    for y in range(<size_t> c.blocks_y):
+        memcpy(<char *> blocks + y * row_bytes, c.blocks + 64 * y * c.stride, row_bytes)
+    release(&call.ctx, c.blocks)
+    return blocks
+
+
+def jpeg_coefficients(bytes data, limits):
+    cdef Call call = new_call(1, limits)
+    cdef JpegParser parser
+    cdef JpegFrame frame
+    cdef JpegComponent *c
+    cdef const uint8_t *start = data
+    cdef size_t size = len(data)
+    cdef int restart_interval = 0, i
+    with nogil:
+        if jpeg_open(&parser, &call.ctx, start, size) == STATUS_OK:
+            restart_interval = parser.restart_interval
+            jpeg_read_blocks(&parser, &frame)
+    call.check()
+    components = []
+    for i in range(frame.count):
+        c = &frame.components[i]
+        table = bytearray((<char *> c.quant)[:128])
+        components.append((c.id, (c.h, c.v), table, c.blocks_x, take_blocks(call, c)))
+    progressive = frame.process == JPEG_PROGRESSIVE
+    return (frame.width, frame.height, frame.bits, progressive, frame.arithmetic, restart_interval,
+            components)

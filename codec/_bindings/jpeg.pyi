@@ -15,3 +15,8 @@ def jpeg_decode(
     limits: Limits,
     threads: int,
 ) -> None: ...
+def jpeg_coefficients(
+    data: bytes, limits: Limits
+) -> tuple[
+    int, int, int, bool, bool, int, list[tuple[int, tuple[int, int], bytearray, int, bytearray]]
+]: ...

@@ -1,3 +1,25 @@
-"""JPEG (ITU-T T.81)."""
+"""JPEG (ITU-T T.81) below the level of pixels."""
 
-__all__: list[str] = []
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from codec.jpeg._coefficients import Coefficients, read_coefficients
+
+__all__ = ["Coefficients", "read_coefficients"]
+
+# Decoding imports this package, and should not wait for the rest of it.
+_MODULES = {
+    "Coefficients": "_coefficients",
+    "read_coefficients": "_coefficients",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'codec.jpeg' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"codec.jpeg.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

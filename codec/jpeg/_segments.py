@@ -7,8 +7,9 @@ from codec import _kernels
 from codec._errors import CodecError
 from codec._metadata import EXIF_PREFIX, Metadata
 
-APP0, APP1, APP2 = 0xE0, 0xE1, 0xE2
-START_OF_IMAGE = b"\xff\xd8"
+APP0, APP1, APP2, APP14, APP15, COM = 0xE0, 0xE1, 0xE2, 0xEE, 0xEF, 0xFE
+DHT, DAC, EOI, SOS, DQT, DRI, DHP, EXP = 0xC4, 0xCC, 0xD9, 0xDA, 0xDB, 0xDD, 0xDE, 0xDF
+START_OF_IMAGE, END_OF_IMAGE = b"\xff\xd8", b"\xff\xd9"
 MAX_BODY = 65533
 
 _JFIF = b"JFIF\0" + struct.pack(">BBBHHBB", 1, 1, 0, 1, 1, 0, 0)
@@ -27,6 +28,10 @@ class Segment(NamedTuple):
 def read_segments(data: bytes, *, headers_only: bool = False) -> list[Segment]:
     """The segments up to the end of the first picture, or up to its first scan."""
     return [Segment(*fields) for fields in _kernels.jpeg_segments(data, headers_only)]
+
+
+def is_metadata(marker: int) -> bool:
+    return APP0 <= marker <= APP15 or marker == COM
 
 
 def _payloads(segments: list[Segment], marker: int, prefix: bytes) -> list[bytes]:

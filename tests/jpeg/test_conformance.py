@@ -26,7 +26,7 @@ def source_picture(path):
     return np.round(samples * (peak / np.iinfo(samples.dtype).max))
 
 
-@pytest.mark.parametrize("path", shared_files("conformance/jpegsuite/baseline/*.jpg"))
+@pytest.mark.parametrize("path", shared_files("conformance/jpegsuite/[bep]*/*.jpg"))
 def test_jpegsuite(path):
     pixels = codec.decode(path)
     if "quantization" in path.name or "2x2_" in path.name.partition("_")[2]:
@@ -46,8 +46,6 @@ def test_jpegsuite(path):
 def test_field_file(path):
     cases = json.loads(shared("field-files", "cases.json").read_text())
     (case,) = (case for case in cases if case["file"] == path.name)
-    if "progressive" in path.name or "arithmetic" in path.name:
-        pytest.skip("only sequential Huffman files can be read")
     if case["expect"] == "raise":
         with pytest.raises(codec.DecodeError):
             codec.decode(path)

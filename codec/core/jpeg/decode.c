@@ -68,6 +68,8 @@ static Status allocate_rows(Pipeline *p, int workers) {
 
 Status jpeg_decode(JpegParser *parser, const JpegOutput *output, bool partial) {
     Context *ctx = parser->stream.ctx;
+    if (parser->picture.process == JPEG_LOSSLESS)
+        return fail(ctx, STATUS_CORRUPT, "only DCT-based JPEG with one frame can be read");
     Pipeline *p;
     ALLOCATE_ZEROED(ctx, p, 1);
     p->ctx = ctx;

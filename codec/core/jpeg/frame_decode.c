@@ -56,25 +56,61 @@ static Status check_complete(const FrameDecoder *d) {
 Status frame_finish(FrameDecoder *d) {
     if (d->scan.ended) return STATUS_OK;
     TRY(jpeg_next_scan(d->parser));
-    if (d->parser->stopped_at == MARKER_SOS)
-        return damaged_scan(&d->parser->stream, "repeats a component");
-    return check_complete(d);
+    if (d->parser->stopped_at != MARKER_SOS) return check_complete(d);
+    TRY(jpeg_survey(d->parser, &d->whole));
+    return damaged_scan(&d->parser->stream, "repeats a component");
+}
+
+/* How many of the scan's rows of MCUs the output needs. A cut file is read in full, since only that
+ * shows whether anything is missing. */
+static int needed_rows(const FrameDecoder *d) {
+    const ScanDecoder *s = &d->scan;
+    bool ac = d->frame.process == JPEG_PROGRESSIVE && s->scan.first, needed = false;
+    if (!d->whole) return s->layout.mcus_y;
+    for (int i = 0; i < s->scan.count; i++)
+        needed |= !(ac ? s->unneeded.ac : s->unneeded.dc)[s->scan.components[i]];
+    int rows_per_mcu = s->scan.count == 1 ? d->frame.components[s->scan.components[0]].v : 1;
+    return needed ? MIN((d->frame.mcus_y - s->unneeded.below) * rows_per_mcu, s->layout.mcus_y) : 0;
+}
+
+static Status decode_scan(FrameDecoder *d) {
+    TRY(frame_start_scan(d));
+    int rows = needed_rows(d);
+    for (int y = 0; y < rows && !d->scan.ended; y++) {
+        McuRow row = frame_mcu_row(&d->frame, &d->scan.layout, y);
+        TRY(scan_decode_row(&d->scan, &row));
+        TRY(context_poll(d->scan.ctx));
+    }
+    if (rows < d->scan.layout.mcus_y) stream_skip_scan(&d->parser->stream);
+    return STATUS_OK;
 }
 
 Status frame_decode(FrameDecoder *d) {
     JpegParser *parser = d->parser;
     Context *ctx = parser->stream.ctx;
+    if (!d->surveyed) TRY(jpeg_survey(parser, &d->whole));
+    d->surveyed = true;
     TRY(frame_allocate(ctx, &d->frame));
     for (int frames = parser->frames;
          parser->stopped_at == MARKER_SOS && parser->frames == frames;) {
-        TRY(frame_start_scan(d));
-        for (int y = 0; y < d->scan.layout.mcus_y; y++) {
-            McuRow row = frame_mcu_row(&d->frame, &d->scan.layout, y);
-            TRY(scan_decode_row(&d->scan, &row));
-            if (d->scan.ended) return STATUS_OK;
-            TRY(context_poll(ctx));
-        }
+        TRY(decode_scan(d));
+        if (d->scan.ended) break;
         TRY(jpeg_next_scan(parser));
     }
-    return check_complete(d);
+    scan_decoder_close(&d->scan);
+    return d->scan.ended ? STATUS_OK : check_complete(d);
+}
+
+Status jpeg_read_blocks(JpegParser *parser, JpegFrame *frame) {
+    Context *ctx = parser->stream.ctx;
+    if (parser->picture.process == JPEG_LOSSLESS)
+        return fail(ctx, STATUS_INVALID,
+                    "a %s JPEG has no single set of DCT coefficients; decode it instead",
+                    parser->hierarchical ? "hierarchical" : "lossless");
+    FrameDecoder *decoder;
+    ALLOCATE_ZEROED(ctx, decoder, 1);
+    frame_decoder_open(decoder, parser, false);
+    TRY(frame_decode(decoder));
+    *frame = decoder->frame;
+    return STATUS_OK;
 }

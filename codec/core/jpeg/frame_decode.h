@@ -10,6 +10,7 @@ typedef struct {
     JpegFrame frame;
     /* For each coefficient, the lowest bit that the scans so far have given, or NOT_CODED. */
     int8_t lowest_bit[JPEG_MAX_COMPONENTS][64];
+    bool surveyed, whole; /* see jpeg_survey */
     ScanDecoder scan;
 } FrameDecoder;
 
@@ -21,3 +22,5 @@ Status frame_start_scan(FrameDecoder *decoder);
 Status frame_finish(FrameDecoder *decoder);
 /* Allocates the frame's blocks and does all of the above. */
 Status frame_decode(FrameDecoder *decoder);
+/* Gives the blocks of a file that has one DCT frame. The parser comes from jpeg_open. */
+Status jpeg_read_blocks(JpegParser *parser, JpegFrame *frame);

@@ -135,15 +135,37 @@ static Status check_scan_range(JpegParser *p, const JpegSegment *s) {
     return STATUS_OK;
 }
 
+static Status check_scan_limit(Context *ctx, uint64_t scans) {
+    if (scans <= ctx->max_scans) return STATUS_OK;
+    return fail(ctx, STATUS_LIMIT, "the JPEG has more scans than max_scans=%" PRIu64,
+                ctx->max_scans);
+}
+
+Status jpeg_survey(const JpegParser *p, bool *whole) {
+    /* Damage is left for the decoder to report, when and if it gets there. */
+    Context unheard;
+    context_open(&unheard);
+    JpegStream ahead = p->stream;
+    ahead.ctx = &unheard;
+    JpegSegment s = {.marker = MARKER_SOS};
+    uint64_t scans = (uint64_t)p->scans - 1;
+    do {
+        if (s.marker != MARKER_SOS) continue;
+        scans++;
+        stream_skip_scan(&ahead);
+    } while (stream_next_segment(&ahead, &s) == STATUS_OK && s.marker != MARKER_EOI &&
+             s.marker != END_OF_DATA);
+    context_close(&unheard);
+    *whole = s.marker == MARKER_EOI;
+    return check_scan_limit(p->stream.ctx, scans);
+}
+
 static Status read_scan_header(JpegParser *p, const JpegSegment *s) {
-    Context *ctx = p->stream.ctx;
     const uint8_t *b = s->body;
     if (!p->frames) return damaged(p, s, "a scan before the frame header");
     if (s->size < 6 || s->size != 4 + 2 * b[0] || b[0] > p->frame.count)
         return damaged(p, s, "a bad scan header");
-    if ((uint64_t)++p->scans > ctx->max_scans)
-        return fail(ctx, STATUS_LIMIT, "the JPEG has more scans than max_scans=%" PRIu64,
-                    ctx->max_scans);
+    TRY(check_scan_limit(p->stream.ctx, (uint64_t)++p->scans));
     JpegScan *scan = &p->scan;
     scan->count = *b++;
     unsigned taken = 0;

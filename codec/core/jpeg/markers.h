@@ -39,5 +39,9 @@ typedef struct {
 
 /* Reads up to the data of the first scan. */
 Status jpeg_open(JpegParser *parser, Context *ctx, const uint8_t *data, size_t size);
+/* Checks the number of scans to come against the limit, at the cost of a search for markers. Sets
+ * `whole` if the picture has its end marker. The parser is at the data of a scan, and stays there.
+ */
+Status jpeg_survey(const JpegParser *parser, bool *whole);
 /* Reads on from the end of a scan's data, to the next scan or the end of the picture. */
 Status jpeg_next_scan(JpegParser *parser);

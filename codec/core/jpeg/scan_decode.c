@@ -15,18 +15,45 @@ static Status open_huffman_table(ScanDecoder *d, int kind, int slot, unsigned *o
 }
 
 static Status open_huffman(ScanDecoder *d) {
+    const JpegScan *scan = &d->scan;
+    bool lossless = d->frame->process == JPEG_LOSSLESS;
     unsigned opened = 0;
-    for (int i = 0; i < d->scan.count; i++) {
-        TRY(open_huffman_table(d, JPEG_DC, d->scan.dc_slots[i], &opened));
-        TRY(open_huffman_table(d, JPEG_AC, d->scan.ac_slots[i], &opened));
+    for (int i = 0; i < scan->count; i++) {
+        if (lossless || (!scan->first && !scan->high))
+            TRY(open_huffman_table(d, JPEG_DC, scan->dc_slots[i], &opened));
+        if (!lossless && scan->last)
+            TRY(open_huffman_table(d, JPEG_AC, scan->ac_slots[i], &opened));
     }
+    if (lossless) return open_lossless_scan(d);
+    if (d->frame->process == JPEG_PROGRESSIVE) return KERNELS(d->ctx, progressive_decode)->open(d);
     return KERNELS(d->ctx, sequential_decode)->open(d);
+}
+
+static Status open_arithmetic(ScanDecoder *d) {
+    if (!d->arithmetic) ALLOCATE(d->ctx, d->arithmetic, 1);
+    d->arithmetic->scan = &d->scan;
+    d->arithmetic->conditioning = d->parser->conditioning;
+    d->arithmetic->differential = d->frame->differential;
+    d->decode_mcus = decode_arithmetic_mcus;
+    return d->frame->process == JPEG_LOSSLESS ? open_lossless_scan(d) : STATUS_OK;
 }
 
 static void start_interval(ScanDecoder *d) {
     d->until_restart = d->parser->restart_interval ? d->parser->restart_interval : INT32_MAX;
-    memset(d->dc, 0, sizeof d->dc);
-    scan_reader_open(&d->reader, &d->parser->stream);
+    d->first_x = d->x;
+    d->first_y = d->y;
+    if (d->frame->arithmetic) {
+        d->arithmetic->states = (ArithmeticStates){0};
+        qm_start_reading(&d->arithmetic->coder, &d->parser->stream);
+    } else {
+        memset(d->dc, 0, sizeof d->dc);
+        d->end_run = 0;
+        scan_reader_open(&d->reader, &d->parser->stream);
+    }
+}
+
+static void end_interval(const ScanDecoder *d) {
+    if (!d->frame->arithmetic) scan_reader_close(&d->reader);
 }
 
 Status scan_decoder_open(ScanDecoder *d, JpegParser *parser, const JpegFrame *frame) {
@@ -34,14 +61,12 @@ Status scan_decoder_open(ScanDecoder *d, JpegParser *parser, const JpegFrame *fr
     d->parser = parser;
     d->frame = frame;
     d->scan = parser->scan;
-    d->y = d->restarts = 0;
+    d->x = d->y = d->restarts = 0;
     if (!scan_layout(frame, &d->scan, &d->layout))
         return fail(d->ctx, STATUS_CORRUPT,
                     "damaged JPEG: the scan at byte %zu has more than 10 blocks per MCU",
                     parser->stream.at);
-    if (frame->arithmetic || frame->process > JPEG_EXTENDED || parser->hierarchical)
-        return fail(d->ctx, STATUS_CORRUPT, "only sequential Huffman JPEG can be read");
-    TRY(open_huffman(d));
+    TRY(frame->arithmetic ? open_arithmetic(d) : open_huffman(d));
     start_interval(d);
     return STATUS_OK;
 }
@@ -65,7 +90,7 @@ static Status data_ended(ScanDecoder *d) {
 }
 
 static Status restart(ScanDecoder *d) {
-    scan_reader_close(&d->reader);
+    end_interval(d);
     if (stream_find_marker(&d->parser->stream) != MARKER_RST0 + d->restarts++ % 8)
         return data_ended(d);
     d->parser->stream.at += 2;
@@ -74,13 +99,15 @@ static Status restart(ScanDecoder *d) {
 }
 
 static Status mcus_failed(ScanDecoder *d, McuResult result) {
+    bool huffman = !d->frame->arithmetic;
     /* A code that the end of the data cuts short looks like a bad one. */
     if (result == MCUS_OUT_OF_DATA ||
-        (d->reader.at_marker && bits_left(&d->reader.bits, d->reader.end) < JPEG_MAX_CODE_LENGTH))
+        (huffman && d->reader.at_marker &&
+         bits_left(&d->reader.bits, d->reader.end) < JPEG_MAX_CODE_LENGTH))
         return data_ended(d);
     return fail(d->ctx, STATUS_CORRUPT,
                 "damaged JPEG: an invalid code in the scan data near byte %zu",
-                scan_reader_offset(&d->reader));
+                huffman ? scan_reader_offset(&d->reader) : d->parser->stream.at);
 }
 
 Status scan_decode_row(ScanDecoder *d, const McuRow *row) {
@@ -94,6 +121,13 @@ Status scan_decode_row(ScanDecoder *d, const McuRow *row) {
         McuResult result = d->decode_mcus(d, row, d->x + count);
         if (result != MCUS_OK) TRY(mcus_failed(d, result));
     }
-    if (++d->y == d->layout.mcus_y && !d->ended) scan_reader_close(&d->reader);
+    if (++d->y == d->layout.mcus_y && !d->ended) end_interval(d);
     return STATUS_OK;
+}
+
+void scan_decoder_close(ScanDecoder *d) {
+    for (int i = 0; i < JPEG_MAX_COMPONENTS; i++) {
+        release(d->ctx, d->nonzero[i]);
+        d->nonzero[i] = NULL;
+    }
 }

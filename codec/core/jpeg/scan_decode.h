@@ -2,6 +2,7 @@
 #pragma once
 
 #include "entropy/huffman.h"
+#include "jpeg/arithmetic_model.h"
 #include "jpeg/markers.h"
 #include "jpeg/scan_reader.h"
 
@@ -21,6 +22,12 @@ typedef struct {
 
 enum { AC_LOOKUP_MAX_BITS = 11 };
 
+/* What the output does not need, and a decoder may therefore leave out. Zeroed, it is nothing. */
+typedef struct {
+    int above, below, left, right; /* MCUs of the frame */
+    bool ac[JPEG_MAX_COMPONENTS], dc[JPEG_MAX_COMPONENTS];
+} Unneeded;
+
 struct ScanDecoder {
     Context *ctx;
     JpegParser *parser;
@@ -31,12 +38,23 @@ struct ScanDecoder {
     bool partial; /* running out of data ends the scan with a warning instead of failing */
     bool ended;   /* and that has happened */
 
+    Unneeded unneeded;
+
     int x, y;
+    int first_x, first_y; /* where the restart interval began */
     int until_restart, restarts;
     int dc[JPEG_MAX_COMPONENTS];
 
+    int end_run;                            /* blocks to come whose band has ended already */
+    uint64_t *nonzero[JPEG_MAX_COMPONENTS]; /* a mask for each block of a progressive frame */
+
+    ArithmeticModel *arithmetic;
+    /* The classes of a lossless scan's last differences: by line of an MCU, and by column. */
+    uint8_t left_classes[JPEG_MAX_COMPONENTS][4], *above_classes[JPEG_MAX_COMPONENTS];
+
     HuffmanDecoder huffman[2][JPEG_TABLE_SLOTS];
     AcLookup *ac_lookups[JPEG_TABLE_SLOTS];
+    uint16_t *skip_lookups[JPEG_TABLE_SLOTS];
     int ac_lookup_bits;
     ScanReader reader;
 };
@@ -47,8 +65,24 @@ Status scan_decoder_open(ScanDecoder *decoder, JpegParser *parser, const JpegFra
 /* Decodes the next row of MCUs. */
 Status scan_decode_row(ScanDecoder *decoder, const McuRow *row);
 
+/* Frees what the scans of a frame have needed. */
+void scan_decoder_close(ScanDecoder *decoder);
+
+/* The rest is for the entropy decoders. */
+
+/* Hands back a Huffman decoder's copy of the bit reader. */
+INLINE McuResult leave_mcus(ScanDecoder *decoder, BitReader bits, McuResult result) {
+    decoder->reader.bits = bits;
+    return result;
+}
+
+McuResult arithmetic_result(const ScanDecoder *decoder);
+McuResult decode_arithmetic_mcus(ScanDecoder *decoder, const McuRow *row, int end);
+Status open_lossless_scan(ScanDecoder *decoder);
+
 typedef struct {
     /* Builds the lookups and sets `decode_mcus`. */
     Status (*open)(ScanDecoder *decoder);
 } HuffmanDecodeKernels;
 DECLARE_KERNELS(HuffmanDecodeKernels, sequential_decode)
+DECLARE_KERNELS(HuffmanDecodeKernels, progressive_decode)
