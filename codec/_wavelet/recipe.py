@@ -61,7 +61,7 @@ class Recipe:
         self.grey = pixels.shape[2] < 3
         colors = np.eye(3) if self.grey else tuning.colors or detail_axes(pixels)
         self.matrix = _whole(colors, 256, -256, 255)
-        self.analysis = np.linalg.inv(np.divide(self.matrix, 256)).tolist()
+        self.analysis: list[list[float]] = np.linalg.inv(np.divide(self.matrix, 256)).tolist()
 
     def header(self, step: float) -> dict[str, Any]:
         """`step` is the base-2 logarithm of the step, in 8-bit units."""
@@ -86,7 +86,7 @@ class Recipe:
 
     def payload(self, step: float, threads: int, sample_interval: int = 0) -> bytes:
         models = self.model, model_tables(LOSSLESS)
-        settings = self.analysis, self.tuning.price, self.tuning.masking
+        settings = self.header(step), self.analysis, self.tuning.price, self.tuning.masking
         return _kernels.wavelet_encode(
-            self.pixels, self.bits, *models, self.header(step), *settings, threads, sample_interval
+            self.pixels, self.bits, *models, *settings, threads, sample_interval
         )

@@ -24,6 +24,8 @@ from tools.wavelet.layout import GROUPS, HIDDEN, KINDS, MAGNITUDE_TAPS, TAIL_PLA
 BATCH = 1024
 # Coefficients whose neighbours are all zero are most of the data and teach little.
 FLAT_KEPT = 8
+# `fast` does with these of the taps that core/wavelet/context_simd.c lists.
+FAST_TAPS = [0, 1, 2, 3, 5, 7, 8, 11, 19, 27, 28, 29, 31]
 
 
 def collect(crops: list[Pixels], number: int, model: NDArray[Any], interval: int) -> NDArray[Any]:
@@ -51,21 +53,22 @@ def weights_of(samples: NDArray[Any]) -> NDArray[Any]:
 class Linear(nn.Module):
     """The expected magnitude is a positive sum of magnitudes; the sign's odds are linear too."""
 
-    def __init__(self) -> None:
+    def __init__(self, taps: list[int]) -> None:
         super().__init__()
+        self.used = torch.tensor([True, *(i // 2 in taps for i in range(2 * TAPS))])
         self.roots = nn.Parameter(torch.full((KINDS, 2 * MAGNITUDE_TAPS + 1, GROUPS), 0.13))
         self.signs = nn.Parameter(torch.zeros(KINDS, 2 * (TAPS - MAGNITUDE_TAPS), GROUPS))
 
     def forward(self, taps: Tensor, group: Tensor) -> Tensor:
         split, pick = 2 * MAGNITUDE_TAPS, group[:, :, None]
-        weights = self.roots**2
+        weights, taps = self.roots**2, taps * self.used[1:]
         mean = (taps[:, :, :split] @ weights[:, 1:] + weights[:, :1]).gather(2, pick)
         scale = torch.log2(mean + 2**-9)
         return torch.cat([scale, scale, (taps[:, :, split:] @ self.signs).gather(2, pick) / 8], 2)
 
     def store(self, model: NDArray[Any]) -> None:
         weights = torch.cat([self.roots**2, self.signs / 8], 1).detach().numpy().swapaxes(1, 2)
-        whole = np.rint(weights * 4096).clip(-32767, 32767)
+        whole = np.rint(weights * 4096 * self.used.numpy()).clip(-32767, 32767)
         model["linear"]["bias"], model["linear"]["weights"] = whole[..., 0], whole[..., 1:]
 
 
@@ -115,7 +118,8 @@ def bits(outputs: Tensor, index: Tensor, quantizer: Tensor, link: Tensor) -> Ten
 
 def fit_predictor(samples: NDArray[Any], model: NDArray[Any], steps: int) -> None:
     torch.manual_seed(0)
-    predictor = Network() if model["has_network"] else Linear()
+    used = FAST_TAPS if model["quantizer"] == BY_EFFORT["fast"] else list(range(TAPS))
+    predictor = Network() if model["has_network"] else Linear(used)
     link = torch.zeros(3, 2, requires_grad=True)
     rate = 8e-3 if model["has_network"] else 2e-2
     optimizer = torch.optim.AdamW(

@@ -105,13 +105,13 @@ def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
         return round(float(value * 2**change if name == "masking" else value + change), 4)
 
     scale = {"price": start.price / 0.4}
-    return dataclasses.replace(
-        start,
-        **{
-            name: move(getattr(start, name), name, NUDGES[name] * scale.get(name, 1))
-            for name in fields
-        },
-    )
+    changed = {
+        name: move(getattr(start, name), name, NUDGES[name] * scale.get(name, 1)) for name in fields
+    }
+    if "steps" in fields:  # scaling all of them would only change the quality
+        drift = np.mean(changed["steps"][0][:4]) - np.mean(start.steps[0][:4])
+        changed["steps"] = np.round(changed["steps"] - drift, 4).tolist()
+    return dataclasses.replace(start, **changed)
 
 
 def descend(

@@ -52,23 +52,22 @@ INLINE uint8_t *range_finish(RangeEncoder *coder) {
 
 typedef struct {
     uint64_t offset, range; /* the code's distance from the bottom of the range */
-    const uint8_t *at;
+    const uint8_t *end;
     ptrdiff_t left; /* below 0 once zeros have been made up */
 } RangeDecoder;
 
 INLINE void range_pull(RangeDecoder *coder) {
-    if (LIKELY(coder->left >= 8)) {
-        coder->offset = coder->offset << 32 | load_be64(coder->at) >> 32;
-        coder->at += 4;
-        coder->left -= 4;
-        return;
-    }
-    for (int i = 0; i < 4; i++)
-        coder->offset = coder->offset << 8 | (coder->left-- > 0 ? *coder->at++ : 0);
+    uint32_t word = 0;
+    if (LIKELY(coder->left >= 8)) word = (uint32_t)(load_be64(coder->end - coder->left) >> 32);
+    else
+        for (ptrdiff_t i = 0; i < MIN(coder->left, 4); i++)
+            word |= (uint32_t)coder->end[i - coder->left] << (24 - 8 * i);
+    coder->offset = coder->offset << 32 | word;
+    coder->left -= 4;
 }
 
 INLINE RangeDecoder range_open(const uint8_t *data, size_t size) {
-    RangeDecoder coder = {0, UINT64_MAX, data, (ptrdiff_t)size};
+    RangeDecoder coder = {0, UINT64_MAX, data + size, (ptrdiff_t)size};
     range_pull(&coder);
     range_pull(&coder);
     return coder;
@@ -83,18 +82,26 @@ INLINE void range_refill(RangeDecoder *coder) {
     coder->range <<= 32;
 }
 
-INLINE bool range_decode(RangeDecoder *coder, uint32_t chance) {
-    uint64_t bound = (coder->range >> 16) * chance;
-    bool bit = coder->offset >= bound;
-    coder->offset -= bit ? bound : 0;
-    coder->range = bit ? coder->range - bound : bound;
-    range_refill(coder);
-    return bit;
+/* The next bit is 0 if the offset is below this. Callers branch on that themselves, so that their
+ * model's update shares the branch. */
+INLINE uint64_t range_bound(const RangeDecoder *coder, uint32_t chance) {
+    return (coder->range >> 16) * chance;
 }
 
-/* The same without a branch, for bits that cannot be guessed and steer nothing. */
+INLINE void range_take_zero(RangeDecoder *coder, uint64_t bound) {
+    coder->range = bound;
+    range_refill(coder);
+}
+
+INLINE void range_take_one(RangeDecoder *coder, uint64_t bound) {
+    coder->offset -= bound;
+    coder->range -= bound;
+    range_refill(coder);
+}
+
+/* A whole decision without a branch, for bits that cannot be guessed and steer nothing. */
 INLINE bool range_decode_even(RangeDecoder *coder, uint32_t chance) {
-    uint64_t bound = (coder->range >> 16) * chance, one = -(uint64_t)(coder->offset >= bound);
+    uint64_t bound = range_bound(coder, chance), one = -(uint64_t)(coder->offset >= bound);
     coder->offset -= bound & one;
     coder->range = bound + ((coder->range - 2 * bound) & one);
     range_refill(coder);

@@ -3,6 +3,13 @@
 
 INLINE int pass_length(const Band *band, int odd) { return (band->plane.width + 1 - odd) / 2; }
 
+/* The largest of a run's zero bins. The run is calm if that is below CALM_BINS. */
+INLINE int run_bin(const Bins *bins) {
+    vi16 largest = max_i16((vi16)splat_lane(bins) & 255, (vi16)splat_lane(bins + RUN / 2) & 255);
+    largest = max_i16(largest, zip_high64(largest, largest));
+    return MAX(largest[0], largest[2]);
+}
+
 static void store_row(const BandCoder *coder, const Band *band, int y) {
     KERNELS(coder->layer->ctx, lifting)
         ->merge(plane_row(&band->plane, y), band->plane.width, coder->passes[0], coder->passes[1]);
@@ -144,10 +151,12 @@ INLINE int read_segment(BandCoder *coder, int32_t *values, int count, int state,
 }
 
 /* Out of line, so that the coder's state gets the registers. */
-static NOINLINE int read_values(BandCoder *coder, int32_t *values, int count, int state) {
-    if (coder->layer->model->quantizer == QUANTIZER_TRELLIS)
-        return read_segment(coder, values, count, state, true);
-    return read_segment(coder, values, count, 0, false);
+static NOINLINE int read_trellis(BandCoder *coder, int32_t *values, int count, int state) {
+    return read_segment(coder, values, count, state, true);
+}
+
+static NOINLINE void read_plain(BandCoder *coder, int32_t *values, int count) {
+    read_segment(coder, values, count, 0, false);
 }
 
 static Status decode_band(BandCoder *coder, int stripe, const Band *band, int *rows) {
@@ -162,7 +171,10 @@ static Status decode_band(BandCoder *coder, int stripe, const Band *band, int *r
             for (int first = 0; first < pass_length(band, odd); first += SEGMENT) {
                 int count = MIN(SEGMENT, pass_length(band, odd) - first);
                 context->predict(&coder->predictor, first, count, coder->bins);
-                state = read_values(coder, coder->passes[odd] + first, count, state);
+                int32_t *values = coder->passes[odd] + first;
+                if (layer->model->quantizer == QUANTIZER_TRELLIS)
+                    state = read_trellis(coder, values, count, state);
+                else read_plain(coder, values, count);
                 if (range_overrun(&coder->stream.decoder)) return STATUS_OK;
             }
         }

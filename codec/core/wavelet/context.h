@@ -32,6 +32,7 @@ typedef struct {
     const NetworkKernels *network;
     Band band;
     SourceRows sources[SOURCES];
+    uint64_t weighted_taps; /* a model saves time by giving some taps no weight */
     int kind, group;
     /* The taps of this pass that are not all zero. */
     int tap_count, magnitude_tap_count;

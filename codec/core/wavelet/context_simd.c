@@ -45,6 +45,12 @@ static Status open_predictor(Predictor *p, const Layer *layer) {
         source->around = row + 6 * length;
     }
     p->model = layer->model;
+    p->weighted_taps = p->model->has_network ? UINT64_MAX : 0;
+    for (int i = 0; !p->model->has_network && i < KINDS * GROUPS; i++) {
+        const LinearContext *linear = &p->model->linear[i / GROUPS][i % GROUPS];
+        for (int t = 0; t < TAPS; t++)
+            p->weighted_taps |= (uint64_t)(linear->weights[t][0] || linear->weights[t][1]) << t;
+    }
     p->network = KERNELS(layer->ctx, network);
     return STATUS_OK;
 }
@@ -131,6 +137,15 @@ static void load_row(Predictor *p, Source index, int y) {
         __builtin_prefetch(plane_row(plane, y + 1) + x);
 }
 
+INLINE bool is_weighted(const Predictor *p, Source source, bool only_around) {
+    uint64_t taps = 0;
+    _Pragma("GCC unroll 64") for (int t = 0; t < TAPS; t++) taps |=
+        (uint64_t)((Source)TAP_LIST[t].source == source &&
+                   (!only_around || TAP_LIST[t].row == AROUND))
+        << t;
+    return p->weighted_taps & taps;
+}
+
 static void start_band(Predictor *p, const Layer *layer, int stripe, const Band *band) {
     int channel = band->channel, level = band->level, orientation = band->orientation;
     p->band = *band;
@@ -147,6 +162,7 @@ static void start_band(Predictor *p, const Layer *layer, int stripe, const Band 
     }
     load_row(p, OWN, -2);
     for (Source index = PARENT; index < SOURCES; index++) {
+        if (!is_weighted(p, index, false)) p->sources[index].plane.height = 0;
         load_row(p, index, -1);
         load_row(p, index, 0);
     }
@@ -159,7 +175,8 @@ static void find_taps(Predictor *p, int y, bool odd) {
         int index = TAP_LIST[t].source, row = TAP_LIST[t].row, slot;
         const SourceRows *source = &p->sources[index];
         if (t == MAGNITUDE_TAPS) p->magnitude_tap_count = count;
-        if (index == EVEN_PASS ? !odd : !source->plane.height) continue;
+        if (!(p->weighted_taps >> t & 1) || (index == EVEN_PASS ? !odd : !source->plane.height))
+            continue;
         if (index == PARENT) slot = slot_of(y / 2 + (row == LEVEL ? 0 : y % 2 ? 1 : -1));
         else slot = index == EVEN_PASS ? 0 : slot_of(y + row);
         if (row == AROUND ? !source->busy[slot_of(y - 1)] && !source->busy[slot_of(y + 1)]
@@ -178,11 +195,13 @@ static void find_taps(Predictor *p, int y, bool odd) {
 static void start_row(Predictor *p, int y) {
     load_row(p, OWN, y - 1);
     if (y % 2) load_row(p, PARENT, y / 2 + 1);
-    for (Source index = SIBLING1; index < SOURCES; index++) {
+    UNROLL for (Source index = SIBLING1; index < SOURCES; index++) {
         const SourceRows *source = &p->sources[index];
         if (!source->plane.height) continue;
         load_row(p, index, y + 1);
-        if (!source->busy[slot_of(y - 1)] && !source->busy[slot_of(y + 1)]) continue;
+        if (!is_weighted(p, index, true) ||
+            (!source->busy[slot_of(y - 1)] && !source->busy[slot_of(y + 1)]))
+            continue;
         const int16_t *above = source->magnitudes[slot_of(y - 1)],
                       *below = source->magnitudes[slot_of(y + 1)];
         for (int x = 0; x < p->band.plane.width + 8; x += N16) {

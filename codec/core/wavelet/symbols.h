@@ -18,7 +18,7 @@ enum {
 
 /* Most coefficients lie where zeros are all but certain. There a run of 8 takes one decision, and
  * if they are not all zero, three raw bits say which is the first that is not. */
-enum { RUN_BITS = 3, RUN = 1 << RUN_BITS, CALM_BINS = 16, RUN_CONTEXTS = CONTEXTS };
+enum { RUN_BITS = 3, RUN = 1 << RUN_BITS, CALM_BINS = 20, RUN_CONTEXTS = CONTEXTS };
 
 /* With chances of at most 1 - 2^-15, a byte cannot hold more coefficients than this. */
 enum { MAX_COEFFICIENTS_PER_BYTE = RUN << 18 };
@@ -34,13 +34,6 @@ INLINE void chances_reset(Chances chances, const WaveletModel *model) {
         for (int n = 0; n < 2; n++) all_zero = all_zero * all_zero >> 30;
         chances[RUN_CONTEXTS + i] = (int32_t)MAX(all_zero, 1 << 26);
     }
-}
-
-/* The largest of a run's zero bins. The run is calm if that is below CALM_BINS. */
-INLINE int run_bin(const Bins *bins) {
-    int largest = 0;
-    UNROLL for (int i = 0; i < RUN; i++) largest = MAX(largest, bins[i].zero);
-    return largest;
 }
 
 INLINE int run_context(int bin, int state) { return RUN_CONTEXTS + bin * 2 + (state != 0); }
@@ -83,9 +76,15 @@ INLINE void encode_decision(RangeEncoder *coder, int32_t *chance, bool bit) {
 }
 
 INLINE bool decode_decision(RangeDecoder *coder, int32_t *chance) {
-    bool bit = range_decode(coder, *chance >> CHANCE_FRACTION);
-    adapt(chance, bit);
-    return bit;
+    uint64_t bound = range_bound(coder, (uint32_t)*chance >> CHANCE_FRACTION);
+    if (coder->offset < bound) {
+        adapt(chance, 0);
+        range_take_zero(coder, bound);
+        return 0;
+    }
+    adapt(chance, 1);
+    range_take_one(coder, bound);
+    return 1;
 }
 
 INLINE void encode_raw(RangeEncoder *coder, uint32_t value, int count) {
