@@ -9,3 +9,12 @@ INLINE uint64_t block_mask(const int16_t *block) {
         nonzero_mask(load_i16(block + k), load_i16(block + k + N16)) << k;
     return mask;
 }
+
+/* Those that are still not zero without their `low` lowest bits. */
+INLINE uint64_t block_mask_above(const int16_t *block, int low) {
+    uint64_t mask = 0;
+    UNROLL for (int k = 0; k < 64; k += 2 * N16) mask |=
+        nonzero_mask(abs_i16(load_i16(block + k)) >> low, abs_i16(load_i16(block + k + N16)) >> low)
+        << k;
+    return mask;
+}

@@ -1,5 +1,24 @@
 #include "jpeg/huffman_tables.h"
 
+#include "entropy/code_lengths.h"
+
+void huffman_table_fit(const uint32_t counts[256], HuffmanTable *table) {
+    /* The first leaf never occurs. It takes the code of all ones, which Annex C reserves. */
+    CodeLeaf leaves[257];
+    CodeScratch scratch[2 * 257];
+    size_t size = 1;
+    leaves[0] = (CodeLeaf){0};
+    for (size_t symbol = 0; symbol < 256; symbol++)
+        if (counts[symbol]) leaves[size++] = (CodeLeaf){counts[symbol], symbol};
+    code_lengths_of_leaves(leaves, size, JPEG_MAX_CODE_LENGTH, scratch);
+    *table = (HuffmanTable){0};
+    /* Frequent symbols come first, where codes have fewer ones and so cause less stuffing. */
+    for (size_t i = size - 1; i > 0; i--) {
+        table->counts[leaves[i].length - 1]++;
+        table->symbols[size - 1 - i] = (uint8_t)leaves[i].symbol;
+    }
+}
+
 const HuffmanTable STANDARD_HUFFMAN[2][2] = {
     {{{0, 1, 5, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0},
       {0x00, 0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x07, 0x08, 0x09, 0x0A, 0x0B}},

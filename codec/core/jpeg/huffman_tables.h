@@ -13,6 +13,9 @@ typedef struct {
 /* The typical tables of K.3, by DC or AC, then luminance or chrominance. */
 extern const HuffmanTable STANDARD_HUFFMAN[2][2];
 
+/* The table that codes symbols with these counts in the fewest bits. */
+void huffman_table_fit(const uint32_t counts[256], HuffmanTable *table);
+
 INLINE int huffman_table_size(const HuffmanTable *table) {
     int size = 0;
     for (int i = 0; i < JPEG_MAX_CODE_LENGTH; i++) size += table->counts[i];
