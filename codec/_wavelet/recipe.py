@@ -85,8 +85,7 @@ class Recipe:
         }
 
     def payload(self, step: float, threads: int, sample_interval: int = 0) -> bytes:
-        models = self.model, model_tables(LOSSLESS)
-        settings = self.header(step), self.analysis, self.tuning.price, self.tuning.masking
         return _kernels.wavelet_encode(
-            self.pixels, self.bits, *models, *settings, threads, sample_interval
-        )
+            self.pixels, self.bits, self.model, model_tables(LOSSLESS), self.header(step),
+            self.analysis, self.tuning.price, self.tuning.masking, threads, sample_interval,
+        )  # fmt: skip

@@ -7,11 +7,11 @@
 
 enum {
     MAX_LEVELS = 8,
+    MAX_SKIPPED_LEVELS = 3,
     SAMPLE_BITS = 18, /* lossy layers scale samples of any depth to this */
     MATRIX_BITS = 8,  /* of fraction */
     CELL_BITS = 5,    /* the masking map has a value for each square of 32 pixels */
     MAX_MASKING = 15,
-    MAX_STRENGTH = 31,
 };
 
 /* HL is high across, LH is high down. */
