@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import codec
 from tests.support import largest_error, noise, photo, pillow_decode, pillow_encode, run_python
 
-FORMATS = ["jpeg", "png"]
+FORMATS = ["jpeg", "png", "wavelet"]
 
 
 def exif_with(orientation):
