@@ -17,7 +17,7 @@ from codec._limits import Limits
 from codec._metadata import Info, Metadata
 
 if TYPE_CHECKING:
-    from codec import color, ezw, jpeg, metrics, rd, transforms
+    from codec import color, entropy, ezw, jpeg, metrics, rd, transforms
     from codec._palette import Animation, Indexed, quantize, quantize_frames
 
 __version__ = "0.1.0"
@@ -39,6 +39,7 @@ __all__ = [
     "color",
     "decode",
     "encode",
+    "entropy",
     "ezw",
     "info",
     "jpeg",

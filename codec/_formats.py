@@ -31,6 +31,12 @@ ENCODERS = {
     "spiht": Format(
         "_zerotree.encoder:SpihtEncoder", coder_id=3, reader="_zerotree.reader:SpihtReader"
     ),
+    "dpcm": Format("_dpcm.encoder:DpcmEncoder", coder_id=4, reader="_dpcm.reader:DpcmReader"),
+    "btc": Format("_blocks.btc:BtcEncoder", coder_id=5, reader="_blocks.btc:BtcReader"),
+    "vq": Format("_blocks.vq:VqEncoder", coder_id=6, reader="_blocks.vq:VqReader"),
+    "fractal": Format(
+        "_blocks.fractal:FractalEncoder", coder_id=7, reader="_blocks.fractal:FractalReader"
+    ),
     "png": Format("_png.encoder:PngEncoder", (".png",)),
     "gif": Format("_gif.encoder:GifEncoder", (".gif",)),
 }

@@ -1,13 +1,16 @@
 """The kernels. Images are ``(H, W, C)`` arrays, and ``threads=0`` means every core."""
 
 from codec._bindings.base import *  # noqa: F403
+from codec._bindings.blocks import *  # noqa: F403
 from codec._bindings.color import *  # noqa: F403
+from codec._bindings.dpcm import *  # noqa: F403
 from codec._bindings.dsp import *  # noqa: F403
+from codec._bindings.entropy import *  # noqa: F403
 from codec._bindings.gif import *  # noqa: F403
 from codec._bindings.jpeg import *  # noqa: F403
+from codec._bindings.jpeg_encode import *  # noqa: F403
 from codec._bindings.lifting import *  # noqa: F403
 from codec._bindings.metrics import *  # noqa: F403
 from codec._bindings.palette import *  # noqa: F403
 from codec._bindings.wavelet import *  # noqa: F403
 from codec._bindings.zerotree import *  # noqa: F403
-from codec._bindings.jpeg_encode import *  # noqa: F403

@@ -40,6 +40,8 @@ format_options = combine(
     click.option("--progressive/--no-progressive", default=None, help="jpeg: several scans."),
     click.option("--predictor", type=int, help="jpeg: 1 to 7, with --lossless."),
     click.option("--hierarchical", type=int, metavar="LEVELS", help="jpeg: a pyramid of frames."),
+    click.option("--block", type=int, help="btc, vq, fractal: the side of a block."),
+    click.option("--codebook-size", type=int, help="vq: how many blocks the codebook has."),
     click.option("--levels", type=int, help="wavelet, ezw, spiht: depth of the transform."),
     click.option("--wavelet", metavar="NAME", help="ezw, spiht: a PyWavelets filter."),
     click.option(
