@@ -18,7 +18,7 @@ from tests.support import pillow_decode, pillow_encode
 pytestmark = pytest.mark.parametrize("format", ["ezw", "spiht"])
 RATES = (0.12, 0.25, 0.5, 0.9, 1.5, 2.3, 3.4)
 GOALS = {"ezw": "+25%", "spiht": "+12%"}
-ONE_BIT_QUALITY = 70  # about 1 bit per pixel on Kodak
+ONE_BIT_QUALITY = 60  # about 1 bit per pixel on Kodak
 
 
 @pytest.mark.parametrize("tune", ["psnr", "perceptual"])
@@ -99,8 +99,8 @@ def times_per_pixel(image: Pixels, format: str, rounds: int) -> Any:
 def test_growth(kodak_images: list[Pixels], format: str) -> None:
     tile = np.vstack(kodak_images[:3])  # 1.2 megapixels
     small = times_per_pixel(tile, format, 7)
-    for repeats, rounds in (((2, 5, 1), 2), ((4, 10, 1), 1)):
+    for repeats in ((2, 5, 1), (4, 10, 1)):
         image = np.tile(tile, repeats)
-        encode, decode = times_per_pixel(image, format, rounds) / small
+        encode, decode = times_per_pixel(image, format, 3) / small
         name = f"{format}, time per pixel at {image.size / 3e6:.0f} MP over 1.2 MP"
         record(name, f"encode {encode:.2f}x, decode {decode:.2f}x", "below 1.3x")

@@ -1,6 +1,6 @@
-"""Fits the numbers of codec/_zerotree/tuning.py on a folder of photographs, and prints them.
+"""Fits the numbers of codec/_zerotree/tuning.py on folders of photographs, and prints them.
 
-python tools/fit_zerotree.py FOLDER [--images 24]
+python tools/fit_zerotree.py FOLDER...
 """
 
 import argparse
@@ -21,9 +21,11 @@ from codec._metadata import NO_METADATA
 from codec._zerotree.encoder import ZerotreeEncoder
 from codec._zerotree.tuning import QUALITIES, WEIGHTINGS, Weighting
 
+IMAGES_PER_FOLDER = 12
+CROP = 512
 RATES = (0.25, 0.5, 1.0, 2.0)
 # Scores rise unevenly within a bit plane, so each plane gets several trials.
-TRIAL_STEPS = np.geomspace(512, 2, 25)
+TRIAL_STEPS = np.geomspace(512, 1, 28)
 # A per cent of bytes lost on PSNR counts this much against one won on SSIMULACRA 2. It keeps the
 # default tune of these textbook coders close to the PSNR that they are known for.
 PSNR_WEIGHT = 1.0
@@ -91,16 +93,28 @@ def fit_steps(
     return tuple(float(f"{step:.3g}") for step in steps)
 
 
+def crops(path: Path) -> list[Pixels]:
+    """Up to three squares along the diagonal, at the photograph's own resolution."""
+    image = np.asarray(PIL.Image.open(path).convert("RGB"))
+    corners = {
+        tuple(int(share * max(side - CROP, 0)) for side in image.shape[:2])
+        for share in (0.15, 0.5, 0.85)
+    }
+    return [image[top : top + CROP, left : left + CROP].copy() for top, left in sorted(corners)]
+
+
+def some_images(folder: Path) -> list[Path]:
+    paths = find_images(folder)
+    return paths[:: max(len(paths) // IMAGES_PER_FOLDER, 1)][:IMAGES_PER_FOLDER]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--images", type=int, default=24, help="how many to use, evenly spread")
-    arguments = parser.parse_args()
-    paths = find_images(arguments.folder)
-    paths = paths[:: max(len(paths) // arguments.images, 1)][: arguments.images]
-    images = [np.asarray(PIL.Image.open(path).convert("RGB"))[:512, :512].copy() for path in paths]
+    parser.add_argument("folders", type=Path, nargs="+")
+    paths = [path for folder in parser.parse_args().folders for path in some_images(folder)]
+    images = [crop for path in paths for crop in crops(path)]
 
-    weightings = WEIGHTINGS | {"perceptual": fit_weighting(images[::3])}
+    weightings = WEIGHTINGS | {"perceptual": fit_weighting(images[1::3])}
     print(f"WEIGHTINGS = {weightings}", flush=True)
     goals = [
         mean_look(images, [bytes(jpeg8_encode(image, quality)) for image in images])
