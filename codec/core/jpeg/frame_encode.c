@@ -2,6 +2,7 @@
 
 #include "base/threads.h"
 #include "dsp/dct.h"
+#include "jpeg/arithmetic_encode.h"
 #include "jpeg/markers_write.h"
 #include "jpeg/scan_encode.h"
 #include "jpeg/scan_script.h"
@@ -30,7 +31,8 @@ static void flatten_padding(const JpegFrame *frame, JpegComponent *c) {
 static Status write_scan(const Writer *w, const JpegScan *scan, Buffer *out) {
     if (!w->frame->arithmetic)
         return write_huffman_scan(w->ctx, w->frame, scan, w->restart_interval, out);
-    return fail(w->ctx, STATUS_INVALID, "arithmetic scans cannot be written");
+    TRY(write_scan_header(w->ctx, out, w->frame, scan));
+    return jpeg_write_arithmetic_scan(w->ctx, w->frame, scan, w->restart_interval, out);
 }
 
 static Status write_scan_apart(void *shared, int scan, int worker) {
