@@ -107,3 +107,15 @@ def test_thumbnails(benchmark: Any, kodak_images: list[Pixels], run: Any) -> Non
         image[y : y + 64, y : y + 64].copy() for image in kodak_images for y in range(0, 448, 32)
     ]
     run(benchmark, "64x64", crops, 75, "4:2:0", 1, "1x")
+
+
+def test_batch(benchmark: Any, kodak_images: list[Pixels]) -> None:
+    files = [imagecodecs.jpeg8_encode(image, 75) for image in kodak_images] * 4
+    one_core = {"one thread": lambda: len(codec.decode_batch(files, threads=1))}
+    race(
+        benchmark,
+        "decode_batch, two threads",
+        lambda: len(codec.decode_batch(files, threads=2)),
+        one_core,
+        goal="1.7x",
+    )

@@ -10,6 +10,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from codec import _kernels as _kernels
+from codec._batch import decode_batch
 from codec._decode import bit_budget, decode, info
 from codec._encode import encode, save
 from codec._errors import CodecError, CodecWarning, DecodeError, LimitError, TruncatedError
@@ -38,6 +39,7 @@ __all__ = [
     "bit_budget",
     "color",
     "decode",
+    "decode_batch",
     "encode",
     "entropy",
     "ezw",

@@ -17,6 +17,15 @@ from codec._reader import MODE_CHANNELS, ReadOptions, scaled
 _MODES = (None, *MODE_CHANNELS)
 
 
+def read_options(mode: str | None, scale: int, truncated: str, threads: int | None) -> ReadOptions:
+    return ReadOptions(
+        one_of("mode", mode, _MODES),
+        int(one_of("scale", scale, (1, 2, 4, 8))),
+        one_of("truncated", truncated, ("raise", "partial")) == "partial",
+        thread_count(threads),
+    )
+
+
 def check_crop(crop: tuple[int, int, int, int], width: int, height: int) -> tuple[int, ...]:
     try:
         left, top, right, bottom = (integer("crop", edge, 0) for edge in crop)
@@ -91,12 +100,7 @@ def decode(
     DecodeError, TruncatedError, LimitError
         If the file is damaged, cut short, or too large.
     """
-    options = ReadOptions(
-        one_of("mode", mode, _MODES),
-        int(one_of("scale", scale, (1, 2, 4, 8))),
-        one_of("truncated", truncated, ("raise", "partial")) == "partial",
-        thread_count(threads),
-    )
+    options = read_options(mode, scale, truncated, threads)
     reader = open_reader(read_source(source), resolve_limits(limits))
     orientation = reader.orientation() if flag("orient", orient) else 1
     width, height = scaled(reader.width, options.scale), scaled(reader.height, options.scale)

@@ -41,6 +41,7 @@ ENCODERS = {
     "gif": Format("_gif.encoder:GifEncoder", (".gif",)),
 }
 
+CDC_FORMATS = tuple(name for name, format in ENCODERS.items() if format.coder_id)
 CDC_SIGNATURE = b"CDC"
 
 # Signatures, reader.

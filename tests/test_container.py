@@ -8,10 +8,8 @@ import pytest
 import codec
 from codec._container import embedded_header, wrap
 from codec._encoder import Request
-from codec._formats import ENCODERS, open_reader
+from codec._formats import CDC_FORMATS, open_reader
 from tests.support import corruptions, photo
-
-CODERS = [name for name, entry in ENCODERS.items() if entry.coder_id]
 
 
 def reader_of(data):
@@ -29,7 +27,7 @@ def rewrapped(data, payload, shape=None):
 
 
 @pytest.fixture(
-    params=[(coder, effort) for coder in CODERS for effort in ("fast", "best")], ids=str
+    params=[(coder, effort) for coder in CDC_FORMATS for effort in ("fast", "best")], ids=str
 )
 def data(request):
     coder, effort = request.param
