@@ -1,0 +1,34 @@
+from codec._image import Pixels
+
+def palette_list(pixels: Pixels, colors: Pixels, indices: Pixels) -> int: ...
+def palette_histogram(
+    pixels: Pixels,
+    shift: int,
+    step: int,
+    by_activity: Pixels | None,
+    means: Pixels,
+    weights: Pixels,
+) -> int: ...
+def palette_design(
+    method: bytes,
+    at: Pixels,
+    weights: Pixels,
+    dimensions: int,
+    out: Pixels,
+    noise: float,
+    rounds: int,
+) -> tuple[int, float]: ...
+def palette_map(
+    pixels: Pixels,
+    palette: Pixels,
+    axes: Pixels,
+    curves: Pixels,
+    lattice: Pixels | None,
+    dither: int,
+    strengths: Pixels,
+    limit: float,
+    loyalty: float,
+    pattern: Pixels | None,
+    indices: Pixels,
+    threads: int,
+) -> None: ...

@@ -4,9 +4,11 @@ import zlib
 
 import numpy as np
 
-from codec._encoder import Encoder
 from codec._image import Pixels
+from codec._palette.encoder import PaletteEncoder
+from codec._palette.indexed import Indexed
 from codec._png import chunks
+from codec._png.indexed import write_indexed_png
 
 ZLIB_LEVELS = {"fast": 1, "balanced": 6, "best": 9}
 _COLOR_TYPES = {1: chunks.GREY, 2: chunks.GREY_ALPHA, 3: chunks.RGB, 4: chunks.RGBA}
@@ -27,13 +29,23 @@ def _filter_rows(rows: Pixels, pixel_bytes: int) -> Pixels:
     return np.column_stack([best.astype(np.uint8), residuals[best, np.arange(len(best))]])
 
 
-class PngEncoder(Encoder):
+class PngEncoder(PaletteEncoder):
     sweep_settings = ({"lossless": True},)
 
     def default(self) -> bytes:
-        return self.lossless()
+        return self.at_level(self.settings.colors) if self.has_options else self._full_color()
+
+    def exact(self) -> bytes | None:
+        return None if self.has_options else self._full_color()
 
     def lossless(self) -> bytes:
+        return super().lossless() if self.has_options else self._full_color()
+
+    def write(self, picture: Indexed) -> bytes:
+        level = 1 if self.request.effort == "fast" else 9
+        return write_indexed_png(picture.indices, picture.palette, level, self.request.metadata)
+
+    def _full_color(self) -> bytes:
         pixels = self.request.pixels
         height, width, channels = pixels.shape
         pixel_bytes = channels * pixels.itemsize

@@ -1,0 +1,1 @@
+"""GIF output. Pillow reads the format."""

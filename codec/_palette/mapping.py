@@ -1,0 +1,101 @@
+"""Gives each pixel an index into a palette."""
+
+import functools
+from importlib import resources
+
+import numpy as np
+
+from codec import _kernels
+from codec._image import Pixels
+from codec._palette import metric
+from codec._palette.colors import OPAQUE, packed, unpacked, with_alpha
+from codec._palette.settings import DIFFUSIONS, Settings
+from codec._palette.tuning import tuned
+from codec.color._cie import to_linear
+from codec.color._values import Floats
+
+PATTERN_SIDE = 64  # as in core/palette/map.h, like the codes below
+_CODES = {None: 0, "floyd-steinberg": 1, "jarvis": 2, "atkinson": 3, "ordered": 4, "blue-noise": 4}
+
+
+@functools.cache
+def _pattern(dither: str) -> Pixels:
+    if dither == "blue-noise":
+        return np.frombuffer(
+            (resources.files(__package__) / "blue_noise.bin").read_bytes(), np.uint8
+        )
+    bayer = np.zeros((1, 1), np.uint8)
+    while len(bayer) < 16:
+        bayer = np.block([[4 * bayer, 4 * bayer + 2], [4 * bayer + 3, 4 * bayer + 1]])
+    return np.tile(bayer, (PATTERN_SIDE // 16,) * 2).ravel()
+
+
+@functools.cache
+def _curves(linear: bool) -> Floats:
+    """What each sample stands for when colours mix, and the samples per unit of that."""
+    curve = 255 * to_linear(np.arange(256.0)) if linear else np.arange(256.0)
+    return np.array([curve, 1 / np.gradient(curve)], np.float32)
+
+
+def _widest_gap(palette: Pixels, axes: Floats, curve: Floats) -> float:
+    """The longest edge of the shortest tree through the entries: no mix needs a larger error."""
+    points = metric.to_coordinates(np.column_stack([curve[palette[:, :3]], palette[:, 3]]), axes)
+    distances = np.square(points[:, None] - points).sum(axis=2)
+    reach, outside, widest = distances[0], np.arange(len(points)) > 0, 0.0
+    while outside.any():
+        joined = np.where(outside, reach, np.inf).argmin()
+        widest, outside[joined] = max(widest, reach[joined]), False
+        reach = np.minimum(reach, distances[joined])
+    return float(np.sqrt(widest))
+
+
+def _damped(colors: int, error: float) -> Floats:
+    """Strength by activity. Detail that is coarser than the palette's error needs little help."""
+    calm, busy = tuned("calm_strength", colors), tuned("busy_strength", colors)
+    knee = tuned("strength_knee", colors) * error + 1e-3
+    result: Floats = busy + (calm - busy) / (1 + np.square(np.arange(256) / knee))
+    return result
+
+
+def _remap_by_formula(pixels: Pixels, palette: Pixels, name: str, indices: Pixels) -> None:
+    numbers = packed(pixels)
+    opaque, entries = numbers >> 24 == OPAQUE, np.flatnonzero(palette[:, 3] == OPAQUE)
+    if opaque.any():
+        colors, where = np.unique(numbers[opaque], return_inverse=True)
+        found = metric.nearest_by_formula(name, unpacked(colors)[:, :3], palette[entries, :3])
+        indices[opaque] = entries[found].astype(np.uint8)[where]
+
+
+def map_pixels(pixels: Pixels, palette: Pixels, settings: Settings, error: float | None) -> Pixels:
+    """`error` is that of a designed palette. With a fixed one, dithering keeps every tone."""
+    palette, dither, colors = with_alpha(palette), settings.dither, settings.colors
+    matrix, lattice = metric.matrix_of(settings.metric, colors), None
+    if matrix is None:
+        lattice = metric.lattice_of(settings.metric)
+    elif settings.linear:
+        lattice = np.tile(matrix.astype(np.float32).ravel(), metric.LATTICE_SIDE**3)
+    axes = metric.axes_of(np.eye(3) if matrix is None or settings.linear else matrix)
+    curves, strengths, limit, loyalty = _curves(settings.linear), np.ones(256), 0.0, 0.0
+    if dither in DIFFUSIONS and error is not None and not settings.linear:
+        strengths, limit = _damped(colors, error), tuned("limit", colors) * error
+        loyalty = tuned("loyalty", colors)
+    elif dither:
+        limit = _widest_gap(palette, axes, curves[0])
+    indices = np.empty(pixels.shape[:2], np.uint8)
+    _kernels.palette_map(
+        pixels,
+        packed(palette),
+        axes,
+        curves,
+        lattice,
+        _CODES[dither],
+        (settings.strength * strengths).astype(np.float32),
+        limit,
+        loyalty,
+        _pattern(dither) if dither and dither not in DIFFUSIONS else None,
+        indices,
+        settings.threads,
+    )
+    if dither is None and not metric.is_euclidean(settings.metric):
+        _remap_by_formula(pixels, palette, settings.metric, indices)
+    return indices

@@ -1,0 +1,148 @@
+"""The `metric` of `quantize`, in the forms that the kernels take.
+
+A metric that is Euclidean after a matrix is just that matrix. Any other formula has such a matrix
+for the surroundings of each colour, which is what dithering needs, as its errors are small steps.
+Without dithering, the formula itself picks each pixel's entry.
+"""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from codec._image import Pixels
+from codec._palette.colors import OPAQUE
+from codec._palette.tuning import tuned
+from codec.color._device import YIQ, YUV
+from codec.color._formulas import FORMULAS
+from codec.color._spaces import converter
+from codec.color._values import PIECE, Floats
+
+METRICS = ("perceptual", *FORMULAS)
+LATTICE_SIDE, LATTICE_STEP = 18, 15  # as in core/palette/map.h
+_PROBE = 3  # levels: the step that measures a formula's slope
+# Against a level of one channel: half of the contrast with a black or a white background.
+_ALPHA_WEIGHT = 0.9
+
+_MATRICES: dict[str, Floats] = {
+    "rgb": np.eye(3),
+    "yiq": 255 * YIQ * np.sqrt([[0.5053], [0.299], [0.1957]]),
+    "yiq_fixed": YIQ * np.array([[255], [256], [256]]) * np.sqrt([[129], [76], [50]]) / 16,
+    "yuv": YUV * np.sqrt([[1], [0.3], [0.3]]),
+}
+
+# Where a formula has its lightness, and the least difference that one unit of it makes.
+_LIGHTNESS = {
+    "riemersma": (1, 2.0), "yiq_fixed": (0, 0.7), "cdf": (0, 1.42), "hsi": (2, 1.0),
+    "hcl": (2, 1.44), "godlove": (1, 4.0), "cmc": (0, 0.67), "bfd": (0, 0.6),
+    "ciede2000": (0, 0.57),
+}  # fmt: skip
+
+
+def is_euclidean(metric: str) -> bool:
+    """Whether `matrix_of` is the whole truth. Rounding keeps `yiq_fixed` from being so."""
+    return metric in ("perceptual", "rgb", "yiq", "yuv")
+
+
+def _perceptual(colors: int) -> Floats:
+    red, blue, skew = (tuned(name, colors) for name in ("luma_red", "luma_blue", "skew"))
+    opponents = np.array([[red, 1 - red - blue, blue], [1, -1 - skew, skew], [-0.5, -0.5, 1]])
+    return np.diag([1, tuned("red_green", colors), tuned("blue_yellow", colors)]) @ opponents
+
+
+def matrix_of(metric: str, colors: int) -> Floats | None:
+    """The matrix of a metric that has one, scaled so that a step of grey is as long as in RGB."""
+    matrix = _perceptual(colors) if metric == "perceptual" else _MATRICES.get(metric)
+    return None if matrix is None else matrix * np.sqrt(3 / np.square(matrix.sum(axis=1)).sum())
+
+
+def _in_space(metric: str) -> Callable[[Floats], Floats]:
+    return converter("srgb", FORMULAS[metric].space)
+
+
+@functools.cache
+def _tensors(metric: str) -> Floats:
+    """For each point of the lattice, the Q by which a small step d costs d'Qd."""
+    steps = np.indices((LATTICE_SIDE,) * 3).reshape(3, -1).T * LATTICE_STEP
+    points, convert = np.clip(steps, _PROBE, 255 - _PROBE), _in_space(metric)
+    center = convert(points)
+
+    def cost(step: Floats) -> Floats:
+        sides = convert(points + _PROBE * np.stack([step, -step])[:, None])
+        result: Floats = np.square(FORMULAS[metric].difference(center, sides)).sum(axis=0)
+        return result
+
+    tensors, units = np.empty((len(points), 3, 3)), np.eye(3)
+    for i, j in zip(*np.triu_indices(3), strict=True):
+        value = (
+            cost(units[i])
+            if i == j
+            else (cost(units[i] + units[j]) - cost(units[i] - units[j])) / 4
+        )
+        tensors[:, i, j] = tensors[:, j, i] = value
+    sizes, axes = np.linalg.eigh(tensors / np.median(np.trace(tensors, axis1=1, axis2=2)) * 3)
+    # Some formulas have creases, where a direction can seem to cost nothing.
+    sizes = np.maximum(sizes, 0.005 * sizes[:, 2:] + 1e-3)
+    return np.asarray((axes * sizes[:, None]) @ axes.swapaxes(1, 2)).round(6)
+
+
+def tensors_at(metric: str, colors: Floats) -> Floats:
+    steps = np.rint(colors[:, :3] / LATTICE_STEP).astype(np.intp)
+    places = np.ravel_multi_index(tuple(steps.T), (LATTICE_SIDE,) * 3)
+    return np.asarray(_tensors(metric)[places])
+
+
+def root_of(tensors: Floats) -> Floats:
+    """The matrices under which steps that cost d'Qd are Euclidean."""
+    return np.linalg.cholesky(tensors).swapaxes(-1, -2)
+
+
+@functools.cache
+def lattice_of(metric: str) -> Floats:
+    return root_of(_tensors(metric)).astype(np.float32).ravel()
+
+
+def axes_of(matrix: Floats) -> Floats:
+    """What one level of red, green, blue and alpha adds to a colour's coordinates."""
+    axes = np.diag([0, 0, 0, _ALPHA_WEIGHT]).astype(np.float32)
+    axes[:3, :3] = matrix.T
+    return axes
+
+
+def to_coordinates(colors: Floats, axes: Floats) -> Floats:
+    """RGBA as `coordinates` in core/palette/nearest.h has it."""
+    shifted = colors - np.array([0, 0, 0, OPAQUE], np.float64)
+    if shifted[:, 3].any():
+        shifted[:, :3] += (shifted[:, :3] - 128) * (shifted[:, 3:] / OPAQUE)
+    result: Floats = (shifted @ axes.astype(np.float64)).astype(np.float32)
+    return result
+
+
+def from_coordinates(points: Floats, axes: Floats) -> Pixels:
+    colors = points @ np.linalg.inv(axes.astype(np.float64))
+    colors[:, 3] = np.clip(colors[:, 3] + OPAQUE, 1, OPAQUE)
+    colors[:, :3] = 128 + (colors[:, :3] - 128) * (OPAQUE / colors[:, 3:])
+    # The offset settles halves, which the last bit of a matrix product would otherwise decide.
+    result: Pixels = np.clip(colors + 0.501, 0, 255).astype(np.uint8)
+    return result
+
+
+def nearest_by_formula(metric: str, colors: Floats, palette: Floats) -> Pixels:
+    """For each RGB colour, the first of the entries that the formula puts nearest."""
+    formula, convert = FORMULAS[metric], _in_space(metric)
+    entries, found = convert(palette), []
+    axis, slope = _LIGHTNESS.get(metric, (0, 1.0))
+    piece = 16 * PIECE // len(palette)
+    for start in range(0, len(colors), piece):
+        values = convert(colors[start : start + piece])
+        rough = np.square(entries).sum(axis=1) - 2 * values @ entries.T
+        bound = formula.difference(values, entries[rough.argmin(axis=1)])
+        bound = np.sqrt(bound + 1) if formula.is_squared else bound + 1e-9
+        # An entry whose lightness alone is farther than a good guess needs no closer look.
+        rows, columns = np.nonzero(
+            np.abs(values[:, axis, None] - entries[:, axis]) <= bound[:, None] / slope
+        )
+        rough.fill(np.inf)
+        rough[rows, columns] = formula.difference(values[rows], entries[columns])
+        found.append(rough.argmin(axis=1))
+    return np.concatenate(found)
