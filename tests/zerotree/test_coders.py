@@ -37,8 +37,7 @@ def test_a_whole_stream_is_all_but_exact(format, case, entropy, wavelet, tune):
     data = codec.encode(
         image, format, bits=bits, max_bytes=UNLIMITED, entropy=entropy, wavelet=wavelet, tune=tune
     )
-    # The fixed-point 9/7 filter gives its input back to about four digits.
-    assert largest_error(codec.decode(data), image) <= (8 if bits == 16 and not wavelet else 1)
+    assert largest_error(codec.decode(data), image) <= 1
 
 
 @pytest.mark.parametrize("levels", [None, 10])
@@ -46,7 +45,7 @@ def test_sixteen_bit_extremes_do_not_overflow(format, levels):
     image = np.zeros((520, 520, 3), np.uint16)
     image[100:420, 100:420] = 65535
     data = codec.encode(image, format, max_bytes=UNLIMITED, levels=levels)
-    assert largest_error(codec.decode(data), image) <= 16
+    assert largest_error(codec.decode(data), image) <= 4
 
 
 def test_every_filter_of_pywavelets(format):

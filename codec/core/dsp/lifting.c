@@ -9,7 +9,7 @@ static const LiftingStep STEPS_97[] = {{-51974, HALF}, {-1736, HALF}, {28931, HA
 static const LiftingStep STEPS_53[] = {{-HALF, HALF}, {HALF / 2, HALF}};
 
 /* Powers -2 to 2 of 1.1496, which 9/7 multiplies low samples by and divides high ones by. */
-static const int32_t GAINS[5] = {24794, 28504, ONE, 37670, 43306};
+static const int32_t GAINS[5] = {24795, 28504, ONE, 37670, 43305};
 
 typedef struct {
     const LiftingKernels *kernels;
