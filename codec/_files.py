@@ -31,6 +31,27 @@ def read_source(source: Source) -> bytes:
     )
 
 
+def _open_nameless(folder: str) -> BinaryIO | None:
+    """A file that vanishes if the process is killed, where Linux and the file system allow it."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
+        with contextlib.suppress(OSError):
+            return open(os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
+    return None
+
+
+def _write_new(path: str, data: bytes, mode: int | None) -> None:
+    nameless = _open_nameless(os.path.dirname(path))
+    with nameless or open(path, "xb") as file:
+        file.write(data)
+        file.flush()
+        if mode is not None:
+            os.fchmod(file.fileno(), stat.S_IMODE(mode))
+        os.fsync(file.fileno())
+        if nameless:
+            # Any `src_dir_fd` makes Python call linkat, which follows the link in /proc.
+            os.link(f"/proc/self/fd/{file.fileno()}", path, src_dir_fd=file.fileno())
+
+
 def write_file(path: PathLike, data: bytes) -> None:
     """Write beside `path` and then rename, so that a failure leaves what was there before."""
     try:
@@ -44,12 +65,7 @@ def write_file(path: PathLike, data: bytes) -> None:
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".codec-{os.urandom(8).hex()}.tmp")
     try:
-        with open(temporary, "xb") as file:
-            file.write(data)
-            file.flush()
-            if existing is not None:
-                os.fchmod(file.fileno(), stat.S_IMODE(existing))
-            os.fsync(file.fileno())
+        _write_new(temporary, data, existing)
         os.replace(temporary, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
