@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: demo test bench lint kernels clean
 
 demo: .venv/has-rd kernels
-	$(BIN)/python -m codec demo
+	$(BIN)/python -m codec demo -o demo.html --force
 
 test: .venv/has-test kernels
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
@@ -30,4 +30,4 @@ $(BIN)/python:
 	touch $@
 
 clean:
-	rm -rf .venv build dist demo_output codec/*.so *.egg-info
+	rm -rf .venv build dist demo.html codec/*.so *.egg-info

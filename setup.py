@@ -1,6 +1,6 @@
 """Builds the kernels. Each ``*_simd.c`` file is compiled once for every CPU tier.
 
-``CODEC_WERROR=1`` makes warnings in the C core errors, and ``CFLAGS`` adds flags.
+``CODEC_WERROR=1`` makes warnings in the C core errors, and ``CODEC_CFLAGS`` overrides flags.
 """
 
 import hashlib
@@ -20,6 +20,7 @@ CORE = Path("codec/core")
 # overflow wraps, so that damaged files give wrong numbers at worst.
 FLAGS = ["-std=gnu11", "-O3", "-g0", "-pthread", "-fvisibility=hidden", "-fwrapv"]
 FLAGS += ["-ffp-contract=off", "-fno-math-errno", f"-I{CORE}"]
+FLAGS += os.environ.get("CODEC_CFLAGS", "").split()
 WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wno-missing-field-initializers", "-Wno-psabi"]
 if os.environ.get("CODEC_WERROR"):
     WARNINGS.append("-Werror")

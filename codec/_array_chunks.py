@@ -1,4 +1,4 @@
-"""Integer arrays of any shape as .cdc files, for Zarr and numcodecs. docs/format.md has the layout."""
+"""Integer arrays of any shape as .cdc files, for Zarr and numcodecs (docs/format.md)."""
 
 import math
 import zlib

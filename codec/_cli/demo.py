@@ -9,11 +9,12 @@ import click
 
 import codec
 from codec import _kernels
-from codec._cli.files import json_option
+from codec._cli.files import check_output, force_option, json_option
 from codec._cli.output import describe, print_error, print_json, print_table
 from codec._formats import find_images
 
-FORMATS = ("jpeg", "png")
+FORMATS = ("jpeg", "wavelet", "dpcm", "png")
+SWEPT = ("libjpeg-turbo", "openjpeg", "webp", "jpeg-fast", "jpeg", "wavelet", "wavelet-best")
 
 
 def _measure(path: Path) -> Iterator[dict[str, Any]]:
@@ -41,13 +42,24 @@ def _measure(path: Path) -> Iterator[dict[str, Any]]:
         }
 
 
+def _print_rows(rows: list[dict[str, Any]]) -> None:
+    click.echo(f"Default settings, on the {_kernels.tier()} kernels\n")
+    layouts = ("", "", ",", ".2f", ".1f", ".1f", ".1f")
+    headings = ["image", "format", "bytes", "bits/pixel", "PSNR dB", "encode ms", "decode ms"]
+    print_table(headings, (map(format, row.values(), layouts) for row in rows))
+
+
 @click.command("demo")
 @click.argument(
     "folder", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
 )
+@click.option("-o", "--output", metavar="PAGE.html", help="Also sweep, and write a report here.")
+@force_option
 @json_option
-def command(folder: Path | None, as_json: bool) -> int:
+def command(folder: Path | None, output: str | None, force: bool, as_json: bool) -> int:
     """Compress a folder (the sample images by default), and print size, PSNR and time."""
+    if output:
+        check_output(output, force)
     if folder is None:
         package = Path(codec.__file__).parent
         folder = next(filter(Path.is_dir, [package / "_samples"]), package.parent / "sample_images")
@@ -61,9 +73,9 @@ def command(folder: Path | None, as_json: bool) -> int:
             status = 1
     if as_json:
         print_json(rows)
-        return status
-    click.echo(f"Default settings, on the {_kernels.tier()} kernels\n")
-    layouts = ("", "", ",", ".2f", ".1f", ".1f", ".1f")
-    headings = ["image", "format", "bytes", "bits/pixel", "PSNR dB", "encode ms", "decode ms"]
-    print_table(headings, (map(format, row.values(), layouts) for row in rows))
+    else:
+        _print_rows(rows)
+    if output:
+        codec.rd.sweep(folder, SWEPT).report(output)
+        click.echo(f"\nOpen {output} for curves, BD-rates and crops at equal size.", err=as_json)
     return status

@@ -16,6 +16,7 @@ from codec._cli.options import (
     pop_limits,
     threads_option,
 )
+from codec._cli.palette_options import palette_options
 from codec._encode import check_options
 from codec._encoder import EFFORTS, TUNES
 from codec._errors import CodecError
@@ -89,6 +90,7 @@ def encode_files(
 @click.option("--tune", type=click.Choice(TUNES), help="Default: perceptual.")
 @click.option("--bits", type=click.IntRange(1, 16), help="Bits used in each sample.")
 @format_options
+@palette_options
 @threads_option
 @limit_options
 def command(inputs: tuple[str, ...], output: str, format: str | None, **options: Any) -> int:

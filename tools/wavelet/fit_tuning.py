@@ -137,16 +137,21 @@ def descend(
     return moved(start, fields, average)
 
 
+def as_jpeg(pixels: Pixels, quality: int) -> Pixels:
+    """Above 90, subsampled colour would be all that is left to improve, so it is kept whole."""
+    subsampling = "4:4:4" if quality > 90 else "4:2:0"
+    return codec.decode(
+        codec.encode(pixels, quality=quality, subsampling=subsampling, effort="fast")
+    )
+
+
 def match_qualities(crops: list[Pixels], effort: str, chosen: Tuning) -> Tuning:
     """The steps that give the mean SSIMULACRA 2 of libjpeg's tables, which `fast` JPEG uses."""
-    score, steps = codec.metrics.ssimulacra2, np.arange(8, -2, -1.0)
+    score, steps = codec.metrics.ssimulacra2, np.arange(8, -2.5, -1.0)
     ours = [
         np.mean([score(c, round_trip(c, effort, chosen, step)[1]) for c in crops]) for step in steps
     ]
-    theirs = [
-        np.mean([score(c, codec.decode(codec.encode(c, quality=q, effort="fast"))) for c in crops])
-        for q in QUALITIES
-    ]
+    theirs = [np.mean([score(c, as_jpeg(c, q)) for c in crops]) for q in QUALITIES]
     found = np.interp(-np.log(100 - np.array(theirs)), -np.log(100 - np.array(ours)), steps)
     return dataclasses.replace(
         chosen, qualities=[[1, *QUALITIES], [round(float(s), 3) for s in (found[0] + 1, *found)]]
@@ -177,7 +182,7 @@ def main(
     if nudged := [name for name in fields if name in NUDGES]:
         chosen = descend(crops, effort, tune, chosen, nudged, updates)
     if "qualities" in fields:
-        chosen = match_qualities(crops[:40], effort, chosen)
+        chosen = match_qualities(crops[:48], effort, chosen)
     lines = (f'  "{name}": {json.dumps(value)}' for name, value in vars(chosen).items())
     (TABLES / f"{effort}-{tune}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
