@@ -60,6 +60,14 @@ cdef extern from "jpeg/decode.h" nogil:
 cdef extern from "jpeg/frame_decode.h" nogil:
     Status jpeg_read_blocks(JpegParser *parser, JpegFrame *frame)
 
+cdef extern from "jpeg/hierarchy_encode.h" nogil:
+    ctypedef struct JpegPyramid:
+        JpegFrame frame
+        int levels, predictor, restart_interval
+
+    Status jpeg_write_pyramid(Context *ctx, const Image *image, const JpegPyramid *pyramid,
+                              Buffer *out)
+
 cdef extern from "base/memory.h" nogil:
     void release(Context *ctx, void *memory)
 
@@ -141,3 +149,33 @@ def jpeg_coefficients(bytes data, limits):
     progressive = frame.process == JPEG_PROGRESSIVE
     return (frame.width, frame.height, frame.bits, progressive, frame.arithmetic, restart_interval,
             components)
+
+
+def jpeg_encode_pyramid(pixels, int bits, bytes preamble, bytes ids, bytes tables, sampling,
+                        bint progressive, bint arithmetic, int levels, int predictor,
+                        int restart_interval, int threads):
+    """Without tables, the frames are lossless."""
+    cdef Call call = new_call(threads)
+    cdef Image image = image_of(pixels, bits)
+    cdef Buffer out
+    cdef JpegPyramid pyramid
+    cdef JpegFrame *frame = &pyramid.frame
+    cdef int i
+    memset(&pyramid, 0, sizeof(pyramid))
+    memset(&out, 0, sizeof(out))
+    pyramid.levels, pyramid.predictor = levels, predictor
+    pyramid.restart_interval = restart_interval
+    frame.process = JPEG_PROGRESSIVE if progressive else JPEG_BASELINE if tables else JPEG_LOSSLESS
+    frame.arithmetic, frame.bits, frame.count = arithmetic, bits, image.channels
+    frame.width, frame.height = image.width, image.height
+    for i in range(frame.count):
+        frame.components[i].id = ids[i]
+        frame.components[i].h, frame.components[i].v = (1, 1) if i else sampling
+        if tables:
+            memcpy(frame.components[i].quant, <const char *> tables + 128 * i, 128)
+    frame_measure(frame)
+    buffer_append(&call.ctx, &out, <const char *> preamble, len(preamble))
+    with nogil:
+        if jpeg_write_pyramid(&call.ctx, &image, &pyramid, &out) == STATUS_OK:
+            buffer_append(&call.ctx, &out, b"\xff\xd9", 2)
+    return call.take_bytes(&out)

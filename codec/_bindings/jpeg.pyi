@@ -20,3 +20,17 @@ def jpeg_coefficients(
 ) -> tuple[
     int, int, int, bool, bool, int, list[tuple[int, tuple[int, int], bytearray, int, bytearray]]
 ]: ...
+def jpeg_encode_pyramid(
+    pixels: Pixels,
+    bits: int,
+    preamble: bytes,
+    ids: bytes,
+    tables: bytes,
+    sampling: tuple[int, int],
+    progressive: bool,
+    arithmetic: bool,
+    levels: int,
+    predictor: int,
+    restart_interval: int,
+    threads: int,
+) -> bytes: ...

@@ -77,3 +77,5 @@ def metadata_segments(metadata: Metadata) -> bytes:
 
 
 JFIF_START = START_OF_IMAGE + segment_bytes(APP0, _JFIF)
+# Adobe's segment, version 100, with no flags and no colour transform.
+RGB_START = START_OF_IMAGE + segment_bytes(APP14, b"Adobe" + struct.pack(">HHHB", 100, 0, 0, 0))

@@ -26,7 +26,7 @@ def source_picture(path):
     return np.round(samples * (peak / np.iinfo(samples.dtype).max))
 
 
-@pytest.mark.parametrize("path", shared_files("conformance/jpegsuite/[bep]*/*.jpg"))
+@pytest.mark.parametrize("path", shared_files("conformance/jpegsuite/*/*.jpg"))
 def test_jpegsuite(path):
     pixels = codec.decode(path)
     if "quantization" in path.name or "2x2_" in path.name.partition("_")[2]:

@@ -3,7 +3,7 @@
 #include "jpeg/decode.h"
 
 #include "base/threads.h"
-#include "jpeg/frame_decode.h"
+#include "jpeg/hierarchy_decode.h"
 
 /* Below this a second thread costs more than it saves. Entropy decoding is about half of the work,
  * so more than a few only wait. */
@@ -22,7 +22,7 @@ typedef struct {
 
 static McuRow stored_row(const JpegFrame *frame, int y) {
     McuRow row = {0};
-    for (int i = 0; i < frame->count; i++) {
+    for (int i = 0; i < frame->count && frame->process != JPEG_LOSSLESS; i++) {
         const JpegComponent *c = &frame->components[i];
         row.start[i] = c->blocks + (size_t)64 * c->stride * c->v * y;
     }
@@ -42,7 +42,7 @@ static Status decode_row(void *shared, int job, int worker) {
     /* This row's place in the ring is free once the row after its last tenant is written. */
     TRY(turn_wait(p->ctx, &p->pixels, job + 2 - p->ring_rows));
     if (wanted) render_samples(&p->renderer, y, &row, p->streaming);
-    else memset(row.start[0], 0, p->row_values * sizeof(int16_t));
+    else if (p->decoder.frame.arithmetic) memset(row.start[0], 0, p->row_values * sizeof(int16_t));
     TRY(turn_wait(p->ctx, &p->samples, job));
     turn_pass(&p->samples, job);
     if (wanted) render_pixels(&p->renderer, y, worker);
@@ -68,26 +68,26 @@ static Status allocate_rows(Pipeline *p, int workers) {
 
 Status jpeg_decode(JpegParser *parser, const JpegOutput *output, bool partial) {
     Context *ctx = parser->stream.ctx;
-    if (parser->picture.process == JPEG_LOSSLESS)
-        return fail(ctx, STATUS_CORRUPT, "only DCT-based JPEG with one frame can be read");
     Pipeline *p;
     ALLOCATE_ZEROED(ctx, p, 1);
     p->ctx = ctx;
     frame_decoder_open(&p->decoder, parser, partial);
     const JpegFrame *frame = &p->decoder.frame;
+    if (parser->hierarchical) TRY(hierarchy_decode(&p->decoder));
     p->streaming = frame->process <= JPEG_EXTENDED && parser->scan.count == frame->count;
 
     int workers =
         image_pixels(&output->image) < PIXELS_FOR_THREADS ? 1 : worker_count(ctx, frame->mcus_y);
-    if (p->streaming) {
-        workers = MIN(workers, MAX_STREAMING_WORKERS);
-        TRY(frame_start_scan(&p->decoder));
-        TRY(allocate_rows(p, workers));
-    } else {
-        TRY(frame_decode(&p->decoder));
-    }
+    if (p->streaming) workers = MIN(workers, MAX_STREAMING_WORKERS);
     p->ring_rows = workers + 1;
     TRY(renderer_open(&p->renderer, parser, frame, output, workers, p->ring_rows));
+    p->decoder.needs = renderer_needs(&p->renderer);
+    if (p->streaming) {
+        TRY(frame_start_scan(&p->decoder));
+        TRY(allocate_rows(p, workers));
+    } else if (!parser->hierarchical) {
+        TRY(frame_decode(&p->decoder));
+    }
     p->first_row = p->streaming ? 0 : p->renderer.first_row;
     TRY(run_jobs(ctx, workers, p->renderer.end_row - p->first_row, decode_row, p));
     return p->streaming && p->renderer.end_row == frame->mcus_y ? frame_finish(&p->decoder)

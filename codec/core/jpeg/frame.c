@@ -42,6 +42,12 @@ void frame_release(Context *ctx, JpegFrame *frame) {
     }
 }
 
+int frame_find_component(const JpegFrame *frame, int id, unsigned taken) {
+    for (int i = 0; i < frame->count; i++)
+        if (frame->components[i].id == id && !(taken >> i & 1)) return i;
+    return -1;
+}
+
 McuRow frame_mcu_row(const JpegFrame *frame, const McuLayout *layout, int y) {
     McuRow row = {0};
     for (int i = 0; i < layout->count; i++) {

@@ -73,6 +73,12 @@ typedef struct {
     } blocks[JPEG_MAX_MCU_BLOCKS];
 } McuLayout;
 
+/* What an output needs of a frame. A decoder may leave out the rest. */
+typedef struct {
+    int left, top, right, bottom; /* in MCUs */
+    unsigned dc, ac;              /* a bit for each component */
+} Needs;
+
 /* For each component of the frame, the first block of one row of MCUs. */
 typedef struct {
     int16_t *start[JPEG_MAX_COMPONENTS];
@@ -91,6 +97,9 @@ void frame_measure(JpegFrame *frame);
 /* Gives every component zeroed blocks for the whole picture. */
 Status frame_allocate(Context *ctx, JpegFrame *frame);
 void frame_release(Context *ctx, JpegFrame *frame);
+/* The index of a component, or -1. Some writers give all components one id, so those whose bit is
+ * set in `taken` are passed over. */
+int frame_find_component(const JpegFrame *frame, int id, unsigned taken);
 /* Row `y` of a scan's MCUs among the frame's own blocks. */
 McuRow frame_mcu_row(const JpegFrame *frame, const McuLayout *layout, int y);
 

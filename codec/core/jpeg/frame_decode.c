@@ -4,6 +4,7 @@ void frame_decoder_open(FrameDecoder *d, JpegParser *parser, bool partial) {
     d->parser = parser;
     d->frame = parser->frame;
     d->scan.partial = partial;
+    d->needs = (Needs){0, 0, d->frame.mcus_x, d->frame.mcus_y, ~0u, ~0u};
     memset(d->lowest_bit, NOT_CODED, sizeof d->lowest_bit);
 }
 
@@ -33,21 +34,28 @@ Status frame_start_scan(FrameDecoder *d) {
             lowest[k] = (int8_t)(progressive ? scan->low : 0);
         }
     }
-    return scan_decoder_open(&d->scan, parser, &d->frame);
+    return scan_decoder_open(&d->scan, parser, &d->frame, &d->needs);
 }
 
-/* A progressive file may stop at any precision, but only its end marker shows that it meant to. */
+Status frame_missing(const FrameDecoder *d) {
+    const JpegStream *stream = &d->parser->stream;
+    if (!d->scan.partial)
+        return stream_truncated(
+            stream, "before its last scan; truncated=\"partial\" returns what is there");
+    warn(stream->ctx, "the JPEG ends before its last scan; the picture is incomplete");
+    return STATUS_OK;
+}
+
+/* A progressive or hierarchical file may stop at any precision, but only its end marker shows that
+ * it meant to. */
 static Status check_complete(const FrameDecoder *d) {
     const JpegStream *stream = &d->parser->stream;
-    bool cut = d->parser->stopped_at == END_OF_DATA, missing = false;
+    bool cut = d->parser->stopped_at == END_OF_DATA, missing = cut && d->parser->hierarchical;
     for (int i = 0; i < d->frame.count; i++) {
         missing |= d->lowest_bit[i][0] == NOT_CODED;
         for (int k = 0; cut && k < 64; k++) missing |= d->lowest_bit[i][k] != 0;
     }
-    if (missing && !d->scan.partial)
-        return stream_truncated(
-            stream, "before its last scan; truncated=\"partial\" returns what is there");
-    if (missing) warn(stream->ctx, "the JPEG ends before its last scan; the picture is incomplete");
+    if (missing) return frame_missing(d);
     if (cut)
         warn(stream->ctx, "the JPEG ends at byte %zu without an end-of-image marker", stream->size);
     return STATUS_OK;
@@ -65,12 +73,20 @@ Status frame_finish(FrameDecoder *d) {
  * shows whether anything is missing. */
 static int needed_rows(const FrameDecoder *d) {
     const ScanDecoder *s = &d->scan;
-    bool ac = d->frame.process == JPEG_PROGRESSIVE && s->scan.first, needed = false;
     if (!d->whole) return s->layout.mcus_y;
+    bool ac = d->frame.process == JPEG_PROGRESSIVE && s->scan.first;
     for (int i = 0; i < s->scan.count; i++)
-        needed |= !(ac ? s->unneeded.ac : s->unneeded.dc)[s->scan.components[i]];
-    int rows_per_mcu = s->scan.count == 1 ? d->frame.components[s->scan.components[0]].v : 1;
-    return needed ? MIN((d->frame.mcus_y - s->unneeded.below) * rows_per_mcu, s->layout.mcus_y) : 0;
+        if ((ac ? s->needs.ac : s->needs.dc) >> s->scan.components[i] & 1) return s->needs.bottom;
+    return 0;
+}
+
+/* Undoes the point transform of a lossless scan (H.2.2). */
+static void scale_samples(const JpegFrame *frame, const JpegScan *scan) {
+    for (int i = 0; i < scan->count; i++) {
+        const JpegComponent *c = &frame->components[scan->components[i]];
+        for (size_t n = 0; n < (size_t)c->stride * c->height; n++)
+            c->blocks[n] = (int16_t)(c->blocks[n] * (1 << scan->low));
+    }
 }
 
 static Status decode_scan(FrameDecoder *d) {
@@ -82,6 +98,8 @@ static Status decode_scan(FrameDecoder *d) {
         TRY(context_poll(d->scan.ctx));
     }
     if (rows < d->scan.layout.mcus_y) stream_skip_scan(&d->parser->stream);
+    if (d->frame.process == JPEG_LOSSLESS && d->scan.scan.low)
+        scale_samples(&d->frame, &d->scan.scan);
     return STATUS_OK;
 }
 

@@ -10,16 +10,20 @@ typedef struct {
     JpegFrame frame;
     /* For each coefficient, the lowest bit that the scans so far have given, or NOT_CODED. */
     int8_t lowest_bit[JPEG_MAX_COMPONENTS][64];
+    Needs needs;          /* everything, unless the caller narrows it */
     bool surveyed, whole; /* see jpeg_survey */
     ScanDecoder scan;
 } FrameDecoder;
 
-/* Starts on the frame whose first scan the parser stopped at. The decoder starts zeroed. */
+/* Starts on the frame whose first scan the parser stopped at. The decoder starts zeroed, and may be
+ * used again. */
 void frame_decoder_open(FrameDecoder *decoder, JpegParser *parser, bool partial);
 /* Opens `decoder->scan` on the parser's scan, once it is known to fit those before it. */
 Status frame_start_scan(FrameDecoder *decoder);
 /* Reads on after the frame's last scan, and checks that nothing is missing. */
 Status frame_finish(FrameDecoder *decoder);
+/* Fails, or with `partial` warns, because the file ends before its picture does. */
+Status frame_missing(const FrameDecoder *decoder);
 /* Allocates the frame's blocks and does all of the above. */
 Status frame_decode(FrameDecoder *decoder);
 /* Gives the blocks of a file that has one DCT frame. The parser comes from jpeg_open. */

@@ -107,13 +107,6 @@ static Status read_frame(JpegParser *p, const JpegSegment *s) {
     return STATUS_OK;
 }
 
-/* Some writers give all components one id, so a component already in the scan is passed over. */
-static int find_component(const JpegFrame *frame, int id, unsigned taken) {
-    for (int i = 0; i < frame->count; i++)
-        if (frame->components[i].id == id && !(taken >> i & 1)) return i;
-    return -1;
-}
-
 static Status check_scan_range(JpegParser *p, const JpegSegment *s) {
     JpegScan *scan = &p->scan;
     if (p->frame.process == JPEG_LOSSLESS) {
@@ -170,7 +163,7 @@ static Status read_scan_header(JpegParser *p, const JpegSegment *s) {
     scan->count = *b++;
     unsigned taken = 0;
     for (int i = 0; i < scan->count; i++, b += 2) {
-        scan->components[i] = find_component(&p->frame, b[0], taken);
+        scan->components[i] = frame_find_component(&p->frame, b[0], taken);
         scan->dc_slots[i] = b[1] >> 4;
         scan->ac_slots[i] = b[1] & 15;
         if (scan->components[i] < 0 || scan->dc_slots[i] >= JPEG_TABLE_SLOTS ||

@@ -30,7 +30,8 @@ typedef struct {
     int count; /* planes that the output needs */
     RenderPlane planes[JPEG_MAX_COMPONENTS];
     int mcu_width, mcu_height; /* in output pixels */
-    int first_row, end_row;    /* the rows of MCUs that the window needs */
+    int rows;               /* of MCUs, which are 8x8 samples here even if the frame is lossless */
+    int first_row, end_row; /* the rows of MCUs that the window needs */
     int16_t *scratch;
     size_t scratch_row;
 } Renderer;
@@ -38,7 +39,9 @@ typedef struct {
 /* The ring holds `ring_mcu_rows` rows of MCUs. */
 Status renderer_open(Renderer *renderer, const JpegParser *parser, const JpegFrame *frame,
                      const JpegOutput *output, int workers, int ring_mcu_rows);
-/* Puts row `y` of MCUs in the ring. With `clear`, zeroes the blocks that it read. */
+Needs renderer_needs(const Renderer *renderer);
+/* Puts row `y` of MCUs in the ring. With `clear`, zeroes the blocks that it read. A lossless frame
+ * is read from its own samples instead of `row`. */
 void render_samples(const Renderer *renderer, int y, const McuRow *row, bool clear);
 /* Writes the pixels that rows `y - 1` and `y` of MCUs complete. */
 void render_pixels(const Renderer *renderer, int y, int worker);

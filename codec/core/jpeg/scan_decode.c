@@ -38,11 +38,22 @@ static Status open_arithmetic(ScanDecoder *d) {
     return d->frame->process == JPEG_LOSSLESS ? open_lossless_scan(d) : STATUS_OK;
 }
 
+/* Only in a sequential scan does nothing else build on an interval. */
+static bool interval_is_needed(const ScanDecoder *d) {
+    int64_t width = d->layout.mcus_x, end = (int64_t)d->x + d->until_restart;
+    if (d->frame->process > JPEG_EXTENDED) return true;
+    if (d->y * width + end <= d->needs.top * width + d->needs.left) return false;
+    return end > d->needs.left + (d->x < d->needs.right ? 0 : width);
+}
+
 static void start_interval(ScanDecoder *d) {
     d->until_restart = d->parser->restart_interval ? d->parser->restart_interval : INT32_MAX;
     d->first_x = d->x;
     d->first_y = d->y;
-    if (d->frame->arithmetic) {
+    d->passing = !interval_is_needed(d);
+    if (d->passing) {
+        stream_skip_interval(&d->parser->stream);
+    } else if (d->frame->arithmetic) {
         d->arithmetic->states = (ArithmeticStates){0};
         qm_start_reading(&d->arithmetic->coder, &d->parser->stream);
     } else {
@@ -53,10 +64,23 @@ static void start_interval(ScanDecoder *d) {
 }
 
 static void end_interval(const ScanDecoder *d) {
-    if (!d->frame->arithmetic) scan_reader_close(&d->reader);
+    if (!d->frame->arithmetic && !d->passing) scan_reader_close(&d->reader);
 }
 
-Status scan_decoder_open(ScanDecoder *d, JpegParser *parser, const JpegFrame *frame) {
+/* A scan of one component has an MCU for each block. */
+static Needs needs_of_scan(const ScanDecoder *d, Needs needs) {
+    const JpegComponent *c = &d->frame->components[d->scan.components[0]];
+    int h = d->scan.count == 1 ? c->h : 1, v = d->scan.count == 1 ? c->v : 1;
+    return (Needs){needs.left * h,
+                   needs.top * v,
+                   MIN(needs.right * h, d->layout.mcus_x),
+                   MIN(needs.bottom * v, d->layout.mcus_y),
+                   needs.dc,
+                   needs.ac};
+}
+
+Status scan_decoder_open(ScanDecoder *d, JpegParser *parser, const JpegFrame *frame,
+                         const Needs *needs) {
     d->ctx = parser->stream.ctx;
     d->parser = parser;
     d->frame = frame;
@@ -66,6 +90,7 @@ Status scan_decoder_open(ScanDecoder *d, JpegParser *parser, const JpegFrame *fr
         return fail(d->ctx, STATUS_CORRUPT,
                     "damaged JPEG: the scan at byte %zu has more than 10 blocks per MCU",
                     parser->stream.at);
+    d->needs = needs_of_scan(d, *needs);
     TRY(frame->arithmetic ? open_arithmetic(d) : open_huffman(d));
     start_interval(d);
     return STATUS_OK;
@@ -118,6 +143,10 @@ Status scan_decode_row(ScanDecoder *d, const McuRow *row) {
         }
         int count = MIN(d->layout.mcus_x - d->x, d->until_restart);
         if (d->parser->restart_interval) d->until_restart -= count;
+        if (d->passing) {
+            d->x += count;
+            continue;
+        }
         McuResult result = d->decode_mcus(d, row, d->x + count);
         if (result != MCUS_OK) TRY(mcus_failed(d, result));
     }

@@ -22,12 +22,6 @@ typedef struct {
 
 enum { AC_LOOKUP_MAX_BITS = 11 };
 
-/* What the output does not need, and a decoder may therefore leave out. Zeroed, it is nothing. */
-typedef struct {
-    int above, below, left, right; /* MCUs of the frame */
-    bool ac[JPEG_MAX_COMPONENTS], dc[JPEG_MAX_COMPONENTS];
-} Unneeded;
-
 struct ScanDecoder {
     Context *ctx;
     JpegParser *parser;
@@ -38,7 +32,8 @@ struct ScanDecoder {
     bool partial; /* running out of data ends the scan with a warning instead of failing */
     bool ended;   /* and that has happened */
 
-    Unneeded unneeded;
+    Needs needs;  /* in MCUs of the scan */
+    bool passing; /* nothing in this restart interval is needed */
 
     int x, y;
     int first_x, first_y; /* where the restart interval began */
@@ -61,7 +56,8 @@ struct ScanDecoder {
 
 /* Starts on the scan that the parser stopped at. The decoder starts zeroed, and may be used again.
  */
-Status scan_decoder_open(ScanDecoder *decoder, JpegParser *parser, const JpegFrame *frame);
+Status scan_decoder_open(ScanDecoder *decoder, JpegParser *parser, const JpegFrame *frame,
+                         const Needs *needs);
 /* Decodes the next row of MCUs. */
 Status scan_decode_row(ScanDecoder *decoder, const McuRow *row);
 

@@ -50,6 +50,10 @@ Status stream_next_segment(JpegStream *stream, JpegSegment *segment) {
     return STATUS_OK;
 }
 
+void stream_skip_interval(JpegStream *stream) {
+    stream->at = next_marker_offset(stream, stream->at);
+}
+
 void stream_skip_scan(JpegStream *stream) {
     while ((stream->at = next_marker_offset(stream, stream->at)) < stream->size &&
            is_restart_marker(stream->data[stream->at + 1]))

@@ -23,6 +23,8 @@ typedef struct {
 int stream_find_marker(JpegStream *stream);
 /* Reads the next marker, and its segment if it has one. */
 Status stream_next_segment(JpegStream *stream, JpegSegment *segment);
+/* Moves past entropy-coded data, to the next marker of any kind. */
+void stream_skip_interval(JpegStream *stream);
 /* Moves past entropy-coded data and the restart markers in it. */
 void stream_skip_scan(JpegStream *stream);
 Status stream_truncated(const JpegStream *stream, const char *where);
