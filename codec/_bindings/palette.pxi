@@ -39,8 +39,7 @@ cdef extern from "palette/map.h" nogil:
         const float *lattice
         const float *slopes
         Dither dither
-        const float *strengths
-        float limit, loyalty
+        float spacing, calm, busy, knee, limit
         const uint8_t *pattern
 
     ctypedef struct MapKernels:
@@ -101,7 +100,7 @@ def palette_design(
 
 def palette_map(
     pixels, const uint32_t[::1] palette, const float[:, ::1] axes, const float[:, ::1] curves,
-    const float[::1] lattice, int dither, const float[::1] strengths, float limit, float loyalty,
+    const float[::1] lattice, float spacing, int dither, strengths, float limit,
     const uint8_t[::1] pattern, uint8_t[:, ::1] indices, int threads,
 ):
     cdef Call call = new_call(threads)
@@ -112,8 +111,8 @@ def palette_map(
     mapping.lattice, mapping.pattern = NULL, NULL
     if lattice is not None:
         mapping.lattice = &lattice[0]
-    mapping.dither, mapping.strengths, mapping.limit = <Dither> dither, &strengths[0], limit
-    mapping.loyalty = loyalty
+    mapping.spacing, mapping.dither, mapping.limit = spacing, <Dither> dither, limit
+    mapping.calm, mapping.busy, mapping.knee = strengths
     if pattern is not None:
         mapping.pattern = &pattern[0]
     with nogil:

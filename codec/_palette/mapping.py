@@ -15,6 +15,7 @@ from codec.color._cie import to_linear
 from codec.color._values import Floats
 
 PATTERN_SIDE = 64  # as in core/palette/map.h, like the codes below
+_SPACING_PER_ERROR = 1.5
 _CODES = {None: 0, "floyd-steinberg": 1, "jarvis": 2, "atkinson": 3, "ordered": 4, "blue-noise": 4}
 
 
@@ -49,14 +50,6 @@ def _widest_gap(palette: Pixels, axes: Floats, curve: Floats) -> float:
     return float(np.sqrt(widest))
 
 
-def _damped(colors: int, error: float) -> Floats:
-    """Strength by activity. Detail that is coarser than the palette's error needs little help."""
-    calm, busy = tuned("calm_strength", colors), tuned("busy_strength", colors)
-    knee = tuned("strength_knee", colors) * error + 1e-3
-    result: Floats = busy + (calm - busy) / (1 + np.square(np.arange(256) / knee))
-    return result
-
-
 def _remap_by_formula(pixels: Pixels, palette: Pixels, name: str, indices: Pixels) -> None:
     numbers = packed(pixels)
     opaque, entries = numbers >> 24 == OPAQUE, np.flatnonzero(palette[:, 3] == OPAQUE)
@@ -75,27 +68,21 @@ def map_pixels(pixels: Pixels, palette: Pixels, settings: Settings, error: float
     elif settings.linear:
         lattice = np.tile(matrix.astype(np.float32).ravel(), metric.LATTICE_SIDE**3)
     axes = metric.axes_of(np.eye(3) if matrix is None or settings.linear else matrix)
-    curves, strengths, limit, loyalty = _curves(settings.linear), np.ones(256), 0.0, 0.0
+    curves, calm, busy, knee, limit = _curves(settings.linear), 1.0, 1.0, 1.0, 0.0
     if dither in DIFFUSIONS and error is not None and not settings.linear:
-        strengths, limit = _damped(colors, error), tuned("limit", colors) * error
-        loyalty = tuned("loyalty", colors)
+        # Detail that is coarser than the palette's error needs little help.
+        calm, busy = tuned("calm_strength", colors), tuned("busy_strength", colors)
+        knee, limit = tuned("strength_knee", colors) * error + 0.01, tuned("limit", colors) * error
     elif dither:
         limit = _widest_gap(palette, axes, curves[0])
+    spacing = 0 if error is None else _SPACING_PER_ERROR * error + 0.01
+    strengths = settings.strength * calm, settings.strength * busy, knee
+    pattern = _pattern(dither) if dither and dither not in DIFFUSIONS else None
     indices = np.empty(pixels.shape[:2], np.uint8)
     _kernels.palette_map(
-        pixels,
-        packed(palette),
-        axes,
-        curves,
-        lattice,
-        _CODES[dither],
-        (settings.strength * strengths).astype(np.float32),
-        limit,
-        loyalty,
-        _pattern(dither) if dither and dither not in DIFFUSIONS else None,
-        indices,
-        settings.threads,
-    )
+        pixels, packed(palette), axes, curves, lattice, spacing, _CODES[dither], strengths, limit,
+        pattern, indices, settings.threads,
+    )  # fmt: skip
     if dither is None and not metric.is_euclidean(settings.metric):
         _remap_by_formula(pixels, palette, settings.metric, indices)
     return indices

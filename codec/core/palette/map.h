@@ -26,12 +26,17 @@ typedef struct {
      * a 3x3 matrix that makes small steps of sRGB so, and the steps of sRGB per unit of `curve`. */
     const float *lattice, *slopes;
 
+    float spacing; /* about that of the entries, if they were designed for the image; else 0 */
+
     Dither dither;
-    const float *strengths; /* by activity: the share of a pixel's error that is made up for */
-    float limit;            /* on each coordinate of that error */
-    float loyalty;          /* the share of the way that a colour is moved to its neighbours' */
+    /* The share of a pixel's error that is made up for where the activity is 0, the share that it
+     * falls towards, and the activity at which it is halfway there. */
+    float calm, busy, knee;
+    float limit; /* on each coordinate of that error */
     const uint8_t *pattern; /* thresholds */
 } Mapping;
+
+#define STRENGTH(m, activity) ((m)->busy + ((m)->calm - (m)->busy) * ((m)->knee * (m)->knee) / ((m)->knee * (m)->knee + (activity) * (activity)))
 
 typedef struct {
     Status (*map)(Context *ctx, const Image *image, const Mapping *mapping, uint8_t *indices);

@@ -1,5 +1,5 @@
 #include "base/threads.h"
-#include "palette/nearest.h"
+#include "palette/swath.h"
 
 enum { JOB_PIXELS = 1 << 17, REACH = 2, MAX_MIXED = 4, MAX_STRETCH = 512 };
 
@@ -40,7 +40,7 @@ static Mix find_mix(Finder *f, uint32_t pixel) {
     Color color = coordinates(f, pixel);
     Mix mix = {1, {nearest(f, color, pixel)}, {1}};
     Color mean = f->colors[mix.indices[0]];
-    color = mean + (color - mean) * f->mapping->strengths[0];
+    color = mean + (color - mean) * f->mapping->calm;
     for (int stretch = 1; mix.count < MAX_MIXED && stretch <= MAX_STRETCH;) {
         Color lacking = color - mean;
         float error = dot(lacking, lacking);
@@ -82,8 +82,8 @@ static Status map_job(void *shared, int job, int worker) {
          y++) {
         uint8_t *indices = task->indices + (size_t)y * image->width;
         if (task->mapping->dither == DITHER_PATTERN) pattern_row(f, image, y, indices);
-        else if (image->channels == 3) map_row(f, image_row(image, y), image->width, 3, indices);
-        else map_row(f, image_row(image, y), image->width, 4, indices);
+        else if (is_plain(f)) map_plain_row(f, image, y, indices);
+else map_row(f, image_row(image, y), image->width, image->channels, indices);
     }
     return STATUS_OK;
 }
@@ -110,7 +110,7 @@ INLINE void diffuse_row(Finder *f, Rows rows, int y, Dither dither, Color *const
         Color wanted = (coordinates(f, pixel) + errors[0][x]) + ahead;
         if (rows.channels == 4 && alpha == OPAQUE) wanted[3] = 0;
         int index = indices[x] = nearest(f, wanted, pixel);
-        float strength = alpha ? m->strengths[activity_at(&rows, x)] : 0;
+        float strength = alpha ? STRENGTH(m, (float)activity_at(&rows, x)) : 0;
         Color error = clamp_color(wanted - f->colors[index], -limit, limit);
         ahead = error * (strength * SHARES[dither][0][REACH + 1]);
         UNROLL for (int down = 0; down < 3; down++)
@@ -127,6 +127,7 @@ static Status diffuse(Context *ctx, const Image *image, const Mapping *m, uint8_
     Color *buffer;
     size_t padded = image->width + 2 * REACH;
     TRY(open_finder(ctx, m, &f));
+    if (m->dither == DITHER_FLOYD_STEINBERG && m->spacing && is_plain(f)) return diffuse_swaths(f, image, indices);
     ALLOCATE_ZEROED(ctx, buffer, 3 * padded);
     for (int y = 0; y < image->height; y++, indices += image->width) {
         if (y % 16 == 0) TRY(context_poll(ctx));
@@ -136,8 +137,7 @@ static Status diffuse(Context *ctx, const Image *image, const Mapping *m, uint8_
         if (m->dither == DITHER_JARVIS) diffuse_row(f, rows, y, DITHER_JARVIS, errors, indices);
         else if (m->dither == DITHER_ATKINSON)
             diffuse_row(f, rows, y, DITHER_ATKINSON, errors, indices);
-        else if (rows.channels == 3)
-            diffuse_row(f, rows, y, DITHER_FLOYD_STEINBERG, errors, indices);
+        
         else diffuse_row(f, rows, y, DITHER_FLOYD_STEINBERG, errors, indices);
         memset(errors[0] - REACH, 0, padded * sizeof(Color));
     }

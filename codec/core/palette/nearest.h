@@ -8,7 +8,7 @@
 #include "base/simd.h"
 #include "palette/map.h"
 
-enum { GRID_BITS = 5, GRID_SIDE = 1 << GRID_BITS, SHORT_LIST = 16 };
+enum { MAX_CELLS = 1 << 16, SHORT_LIST = 16 };
 static const float FAR_AWAY = 1e9f;
 
 /* Four candidates, by coordinate. */
@@ -24,10 +24,13 @@ typedef struct {
     /* The palette by coordinate, padded. In `opaque`, all other entries are far away. */
     float all[4][MAX_COLORS], opaque[3][MAX_COLORS];
     int padded, invisible; /* the entry for alpha 0, or -1 */
-    Color low, high;       /* the box that the grid covers */
+    int opaque_count;
+    int32_t numbers[MAX_COLORS]; /* 0, 1, 2...: a vector of one of them is cheaper from memory */
+    /* The grid: its corner, its last cell and the steps between cells along each axis. */
+    Color low, last, strides;
     float cells_per_unit;
-    uint32_t cells[GRID_SIDE * GRID_SIDE * GRID_SIDE]; /* first quad << 8 | quads; 0 until listed */
-    uint32_t whole; /* a list of the whole palette, if that is short */
+    uint32_t cells[MAX_CELLS]; /* first quad << 8 | quads; 0 until listed */
+    uint32_t whole;            /* the list of all opaque entries */
     Buffer quads;
 } Finder;
 
@@ -102,10 +105,10 @@ static int search_all(const Finder *f, Color color, uint32_t pixel) {
     return lowest_of_vector(best);
 }
 
-/* Stores a list, padded to an even number of quads. Returns 0 if memory has run out. */
+/* Stores a list, padded to an even number of quads. If memory runs out, the call has failed, and the whole list stands in. */
 static uint32_t store_list(Finder *f, const uint8_t *indices, int count) {
     int quads = 2 * ceil_div(count, 8), first = f->quads.size / sizeof(Quad);
-    if (buffer_reserve(f->ctx, &f->quads, quads * sizeof(Quad)) != STATUS_OK) return 0;
+    if (buffer_reserve(f->ctx, &f->quads, quads * sizeof(Quad)) != STATUS_OK) return f->whole;
     Quad *list = (Quad *)f->quads.data + first;
     for (int i = 0; i < 4 * quads; i++) {
         int index = indices[MIN(i, count - 1)];
@@ -117,9 +120,14 @@ static uint32_t store_list(Finder *f, const uint8_t *indices, int count) {
 }
 
 /* Lists the entries that beat the one nearest to a cell's centre somewhere in the cell. */
-static NOINLINE uint32_t list_cell(Finder *f, ColorBits cell) {
+static NOINLINE uint32_t list_cell(Finder *f, int number) {
+    int row = f->strides[1], plane = f->strides[0];
+    Color cell = {number / plane, number % plane / row, number % row};
+    /* The outermost cells stand for all that lies beyond them. */
+    for (int c = 0; c < 3; c++)
+        if (cell[c] == 0 || cell[c] == f->last[c]) return f->cells[number] = f->whole;
     float side = 1 / f->cells_per_unit, distances[MAX_COLORS];
-    Color center = f->low + (__builtin_convertvector(cell, Color) + 0.5f) * side;
+    Color center = f->low + (cell + 0.5f) * side;
     vf32 best = splat_f32(__builtin_inff());
     for (int i = 0; i < f->padded; i += N32) {
         vf32 distance = splat_f32(1);
@@ -140,29 +148,34 @@ static NOINLINE uint32_t list_cell(Finder *f, ColorBits cell) {
         for (uint64_t mask = nonzero_mask((vi16)(close & 1), (vi16){0}); mask; mask &= mask - 1)
             indices[count++] = i + __builtin_ctzll(mask) / 2;
     }
-    return store_list(f, indices, count);
+    return f->cells[number] = store_list(f, indices, count);
 }
 
-INLINE Color rank_quad(const Quad *quad, Color color) {
-    Color x = quad->at[0] - color[0], y = quad->at[1] - color[1], z = quad->at[2] - color[2];
-    return (Color)RANK(ColorBits, (x * x + y * y) + (z * z + 1), quad->indices);
+INLINE uint32_t list_of(Finder *f, int cell) {
+    return LIKELY(f->cells[cell]) ? f->cells[cell] : list_cell(f, cell);
+}
+
+INLINE Color rank_quad(const Quad *quad, float x, float y, float z) {
+    Color a = quad->at[0] - x, b = quad->at[1] - y, c = quad->at[2] - z;
+    return (Color)RANK(ColorBits, (a * a + b * b) + (c * c + 1), quad->indices);
+}
+
+INLINE int search_list(const Finder *f, uint32_t list, float x, float y, float z) {
+    const Quad *quads = (const Quad *)f->quads.data + (list >> 8);
+    Color best = min_color(rank_quad(quads, x, y, z), rank_quad(quads + 1, x, y, z));
+    for (uint32_t i = 2; UNLIKELY(i < (list & 255)); i += 2)
+        best = min_color(best, min_color(rank_quad(quads + i, x, y, z), rank_quad(quads + i + 1, x, y, z)));
+    return lowest_index(best);
 }
 
 INLINE int search_grid(Finder *f, Color color) {
     uint32_t list = f->whole;
-    if (!list) {
-        color = clamp_color(color, f->low, f->high);
-        ColorBits cell = __builtin_convertvector((color - f->low) * f->cells_per_unit, ColorBits);
-        uint32_t *slot = &f->cells[cell[0] << 2 * GRID_BITS | cell[1] << GRID_BITS | cell[2]];
-        if (UNLIKELY(!*slot) && !(*slot = list_cell(f, cell))) return 0;
-        list = *slot;
+    if (f->opaque_count > SHORT_LIST) {
+        Color place = clamp_color((color - f->low) * f->cells_per_unit, (Color){0}, f->last);
+        ColorBits cell = __builtin_convertvector(place, ColorBits) * __builtin_convertvector(f->strides, ColorBits);
+        list = list_of(f, cell[0] + cell[1] + cell[2]);
     }
-    const Quad *quads = (const Quad *)f->quads.data + (list >> 8);
-    Color best = min_color(rank_quad(quads, color), rank_quad(quads + 1, color));
-    for (uint32_t i = 2; i < (list & 255); i += 2)
-        best = min_color(best,
-                         min_color(rank_quad(quads + i, color), rank_quad(quads + i + 1, color)));
-    return lowest_index(best);
+    return search_list(f, list, color[0], color[1], color[2]);
 }
 
 /* The entry nearest to `color`, of those that `pixel` may take. */
@@ -171,19 +184,23 @@ INLINE int nearest(Finder *f, Color color, uint32_t pixel) {
     return pixel >> 24 == 0 && f->invisible >= 0 ? f->invisible : search_all(f, color, pixel);
 }
 
-/* The grid covers sRGB, with a margin for the errors that dithering adds. */
-static void place_grid(Finder *f) {
-    f->low = f->high = coordinates(f, 0xFF000000);
-    for (int corner = 1; corner < 8; corner++) {
-        Color color = coordinates(
-            f, 0xFF000000 | ((corner & 1) | (corner & 2) << 7 | (corner & 4) << 14) * 255);
-        f->low = min_color(f->low, color), f->high = max_color(f->high, color);
+/* The grid covers the entries, or all of sRGB if the pixels may lie far from them. */
+static void place_grid(Finder *f, const uint8_t *opaque) {
+    Color low = f->colors[opaque[0]], high = low;
+    for (int i = 0; i < f->opaque_count + 8 * !f->mapping->spacing; i++) {
+        int corner = i - f->opaque_count;
+        Color color = corner < 0 ? f->colors[opaque[i]] : coordinates(f, 0xFF000000 | ((corner & 1) | (corner & 2) << 7 | (corner & 4) << 14) * 255);
+        low = min_color(low, color), high = max_color(high, color);
     }
-    Color span = f->high - f->low;
-    float longest = MAX(MAX(span[0], span[1]), span[2]);
-    Color margin = (longest - span) / 2;
-    f->low -= margin, f->high += margin;
-    f->cells_per_unit = (GRID_SIDE - 0.01f) / longest;
+    enum { MARGIN = 4 };
+    for (float side = MAX(f->mapping->spacing, 1);; side *= 1.1f) {
+        ColorBits cells = __builtin_convertvector((high - low) / side, ColorBits) + 2 * MARGIN + 1;
+        if ((int64_t)cells[0] * cells[1] * cells[2] > MAX_CELLS) continue;
+        f->low = low - MARGIN * side, f->cells_per_unit = 1 / side;
+        f->last = __builtin_convertvector(cells - 1, Color);
+        f->strides = (Color){cells[1] * cells[2], cells[2], 1};
+        return;
+    }
 }
 
 static Status open_finder(Context *ctx, const Mapping *m, Finder **finder) {
@@ -204,8 +221,10 @@ static Status open_finder(Context *ctx, const Mapping *m, Finder **finder) {
         for (int c = 0; c < 3; c++) f->opaque[c][i] = alpha == OPAQUE ? f->colors[i][c] : FAR_AWAY;
         if (alpha == OPAQUE) opaque[count++] = i;
         if (alpha == 0) f->invisible = i;
+        f->numbers[i] = i;
     }
-    place_grid(f);
-    if (count && count <= SHORT_LIST) f->whole = store_list(f, opaque, count);
+    if (!(f->opaque_count = count)) return STATUS_OK;
+    place_grid(f, opaque);
+    f->whole = store_list(f, opaque, count);
     return ctx->status;
 }
