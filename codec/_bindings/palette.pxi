@@ -5,7 +5,8 @@ cdef extern from "palette/histogram.h" nogil:
         pass
 
     ctypedef struct Histogram:
-        int shift, step, count
+        uint32_t mask
+        int step, count
         const uint8_t *by_activity
         Color *means
         float *weights
@@ -59,12 +60,12 @@ def palette_list(pixels, uint32_t[::1] colors, uint8_t[:, ::1] indices):
 
 
 def palette_histogram(
-    pixels, int shift, int step, const uint8_t[::1] by_activity, float[:, ::1] means, float[::1] weights
+    pixels, uint32_t mask, int step, const uint8_t[::1] by_activity, float[:, ::1] means, float[::1] weights
 ):
     cdef Call call = new_call()
     cdef Image image = image_of(pixels, 8)
     cdef Histogram histogram
-    histogram.shift, histogram.step, histogram.count = shift, step, weights.shape[0]
+    histogram.mask, histogram.step, histogram.count = mask, step, weights.shape[0]
     histogram.by_activity = NULL
     if by_activity is not None:
         histogram.by_activity = &by_activity[0]

@@ -3,7 +3,7 @@ from codec._image import Pixels
 def palette_list(pixels: Pixels, colors: Pixels, indices: Pixels) -> int: ...
 def palette_histogram(
     pixels: Pixels,
-    shift: int,
+    mask: int,
     step: int,
     by_activity: Pixels | None,
     means: Pixels,

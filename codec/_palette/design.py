@@ -17,8 +17,8 @@ from codec.color._values import Floats
 _MAX_CELLS = 1 << 15
 # Merging takes time in the square of the cells, and popularity needs full ones.
 _FEWER_CELLS = {"agglomerative": 3000, "popularity": 8000}
-_CELLS_PER_COLOR = 16
-_SAMPLES_PER_COLOR, _LEAST_SAMPLES = 800, 1 << 16
+_DROPPED, _CELLS_PER_COLOR = 8, 10
+_SAMPLES_PER_COLOR, _LEAST_SAMPLES = 400, 1 << 15
 _ITERATIVE = ("auto", "kmeans", "genetic")
 _FORMULA_ROUNDS, _DITHER_ROUNDS = 3, 3
 
@@ -46,21 +46,31 @@ def _weights_by_activity(colors: int) -> Pixels:
     )
 
 
+def _cell_mask(dropped: int) -> int:
+    """Clears so many bits of red, green and blue together, and as many of alpha as of red."""
+    shifts = ((dropped + turn) // 3 for turn in (1, 0, 2, 1))
+    return int.from_bytes(bytes(255 << shift & 255 for shift in shifts), "little")
+
+
 def _count_colors(pixels: Pixels, settings: Settings, visible: int) -> Cells:
     """A histogram of a sample, with cells as coarse as the number of colours allows."""
     colors, room = settings.colors, _FEWER_CELLS.get(settings.method, _MAX_CELLS)
     by_activity = _weights_by_activity(colors) if settings.metric == "perceptual" else None
     step = math.ceil(visible / max(_SAMPLES_PER_COLOR * colors, _LEAST_SAMPLES))
-    shift, overflowed = 2 if colors > 48 else 3, False
+    dropped, overflowed = _DROPPED + (colors <= 48), False
     means, weights = np.empty((room, 4), np.float32), np.empty(room, np.float32)
     while True:
-        count = _kernels.palette_histogram(pixels, shift, step, by_activity, means, weights)
+        count = _kernels.palette_histogram(
+            pixels, _cell_mask(dropped), step, by_activity, means, weights
+        )
         if count < 0:
-            shift, overflowed = shift + 1, True
+            dropped, overflowed = dropped + 1, True
         elif overflowed or count >= _CELLS_PER_COLOR * colors:
             break
-        elif shift:
-            shift -= 1
+        elif dropped:
+            dropped = max(
+                dropped - (2 * _CELLS_PER_COLOR * colors // max(count, 1)).bit_length() + 1, 0
+            )
         elif step > 1 and count <= colors:
             step = 1  # the sample missed the rare colours that keep the image from fitting
         else:
@@ -99,7 +109,11 @@ def _run_method(cells: Cells, count: int, settings: Settings) -> Design:
     axes = metric.axes_of(matrix)
     points, centers = metric.to_coordinates(cells.means, axes), np.empty((count, 4), np.float32)
     dimensions = 4 if points[:, 3].any() else 3
-    rounds = _DITHER_ROUNDS if settings.dither and not is_curved and len(points) > count > 1 else 0
+    rounds = (
+        (_DITHER_ROUNDS if count <= 32 else 1)
+        if settings.dither and not is_curved and len(points) > count > 1
+        else 0
+    )
     if settings.method != "auto" and count > 32:
         rounds = 0
     noise = 1 - settings.strength * (1 - tuned("noise", settings.colors))

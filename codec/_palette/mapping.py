@@ -15,7 +15,7 @@ from codec.color._cie import to_linear
 from codec.color._values import Floats
 
 PATTERN_SIDE = 64  # as in core/palette/map.h, like the codes below
-_SPACING_PER_ERROR = 1.5
+_SPACING_PER_ERROR = 2
 _CODES = {None: 0, "floyd-steinberg": 1, "jarvis": 2, "atkinson": 3, "ordered": 4, "blue-noise": 4}
 
 
@@ -63,11 +63,13 @@ def map_pixels(pixels: Pixels, palette: Pixels, settings: Settings, error: float
     """`error` is that of a designed palette. With a fixed one, dithering keeps every tone."""
     palette, dither, colors = with_alpha(palette), settings.dither, settings.colors
     matrix, lattice = metric.matrix_of(settings.metric, colors), None
+    # The grid rounds colours to quarters. A formula with a fixed palette has one right answer.
+    in_rgb = settings.linear or (error is None and not dither and settings.metric in ("yiq", "yuv"))
     if matrix is None:
         lattice = metric.lattice_of(settings.metric)
-    elif settings.linear:
+    elif in_rgb:
         lattice = np.tile(matrix.astype(np.float32).ravel(), metric.LATTICE_SIDE**3)
-    axes = metric.axes_of(np.eye(3) if matrix is None or settings.linear else matrix)
+    axes = metric.axes_of(np.eye(3) if matrix is None or in_rgb else matrix)
     curves, calm, busy, knee, limit = _curves(settings.linear), 1.0, 1.0, 1.0, 0.0
     if dither in DIFFUSIONS and error is not None and not settings.linear:
         # Detail that is coarser than the palette's error needs little help.

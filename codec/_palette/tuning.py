@@ -6,8 +6,6 @@ import math
 from importlib import resources
 from typing import Any
 
-import numpy as np
-
 
 @functools.cache
 def tables() -> dict[str, Any]:
@@ -17,4 +15,5 @@ def tables() -> dict[str, Any]:
 
 def tuned(name: str, colors: int) -> float:
     """A value that is fitted at 16 and at 256 colours."""
-    return float(np.interp(math.log2(colors), (4, 8), tables()["by_colors"][name]))
+    few, many = tables()["by_colors"][name]
+    return float(few + (many - few) * max(math.log2(colors) / 4 - 1, 0))

@@ -46,7 +46,7 @@ INLINE ColorBits unpack(uint32_t pixel) {
 
 INLINE bool count_row(Cells *cells, const Histogram *histogram, const Rows *rows, int x,
                       int channels) {
-    uint32_t mask = (uint8_t)(255 << histogram->shift) * 0x01010101u;
+    uint32_t mask = histogram->mask;
     for (; x <= rows->last; x += histogram->step) {
         uint32_t pixel = pixel_at(rows->row, x, channels), alpha = pixel >> 24;
         if (!alpha) continue;

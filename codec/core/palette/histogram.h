@@ -12,8 +12,8 @@ Status list_colors(Context *ctx, const Image *image, uint32_t *colors, int *coun
 enum { MAX_HISTOGRAM_CELLS = 1 << 15, MAX_HISTOGRAM_SAMPLES = 1 << 19 };
 
 typedef struct {
-    int shift;                  /* cells are 2^shift levels wide; at most 6 */
-    int step;                   /* one pixel in so many is counted */
+    uint32_t mask; /* the bits of a pixel that name its cell: 2 or more of each sample */
+    int step;      /* one pixel in so many is counted */
     const uint8_t *by_activity; /* a pixel's weight, 1 to 64; NULL for all 1 */
     Color *means;               /* of each cell, as RGBA */
     float *weights;

@@ -5,7 +5,7 @@
 #include "palette/design.h"
 
 enum {
-    AUTO_ROUNDS = 8,
+    AUTO_ROUNDS = 4,
     KMEANS_ROUNDS = 60,
     FUZZY_ROUNDS = 20,
     POPULATION = 6,

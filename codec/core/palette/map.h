@@ -32,11 +32,13 @@ typedef struct {
     /* The share of a pixel's error that is made up for where the activity is 0, the share that it
      * falls towards, and the activity at which it is halfway there. */
     float calm, busy, knee;
-    float limit; /* on each coordinate of that error */
+    float limit;            /* on each coordinate of that error */
     const uint8_t *pattern; /* thresholds */
 } Mapping;
 
-#define STRENGTH(m, activity) ((m)->busy + ((m)->calm - (m)->busy) * ((m)->knee * (m)->knee) / ((m)->knee * (m)->knee + (activity) * (activity)))
+#define STRENGTH(m, activity)                                                                      \
+    ((m)->busy + ((m)->calm - (m)->busy) * ((m)->knee * (m)->knee) /                               \
+                     ((m)->knee * (m)->knee + (activity) * (activity)))
 
 typedef struct {
     Status (*map)(Context *ctx, const Image *image, const Mapping *mapping, uint8_t *indices);

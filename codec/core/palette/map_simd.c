@@ -10,6 +10,7 @@ typedef struct {
     uint8_t *indices;
     int rows_per_job;
     Finder *finders[MAX_WORKERS];
+    int32_t *words[MAX_WORKERS];
 } Task;
 
 INLINE void map_row(Finder *f, const uint8_t *row, int width, int channels,
@@ -76,14 +77,18 @@ static void pattern_row(Finder *f, const Image *image, int y, uint8_t *indices) 
 static Status map_job(void *shared, int job, int worker) {
     Task *task = shared;
     const Image *image = task->image;
-    if (!task->finders[worker]) TRY(open_finder(task->ctx, task->mapping, &task->finders[worker]));
+    if (!task->finders[worker]) {
+        TRY(open_finder(task->ctx, task->mapping, &task->finders[worker]));
+        ALLOCATE_ZEROED(task->ctx, task->words[worker], image->width);
+    }
     Finder *f = task->finders[worker];
     for (int y = job * task->rows_per_job; y < MIN((job + 1) * task->rows_per_job, image->height);
          y++) {
         uint8_t *indices = task->indices + (size_t)y * image->width;
         if (task->mapping->dither == DITHER_PATTERN) pattern_row(f, image, y, indices);
-        else if (is_plain(f)) map_plain_row(f, image, y, indices);
-else map_row(f, image_row(image, y), image->width, image->channels, indices);
+        else if (is_plain(image, task->mapping))
+            map_plain_row(f, rows_around(image, y), task->words[worker], indices);
+        else map_row(f, image_row(image, y), image->width, image->channels, indices);
     }
     return STATUS_OK;
 }
@@ -127,7 +132,8 @@ static Status diffuse(Context *ctx, const Image *image, const Mapping *m, uint8_
     Color *buffer;
     size_t padded = image->width + 2 * REACH;
     TRY(open_finder(ctx, m, &f));
-    if (m->dither == DITHER_FLOYD_STEINBERG && m->spacing && is_plain(f)) return diffuse_swaths(f, image, indices);
+    if (m->dither == DITHER_FLOYD_STEINBERG && m->spacing && is_plain(image, m))
+        return diffuse_swaths(f, image, indices);
     ALLOCATE_ZEROED(ctx, buffer, 3 * padded);
     for (int y = 0; y < image->height; y++, indices += image->width) {
         if (y % 16 == 0) TRY(context_poll(ctx));
@@ -137,7 +143,7 @@ static Status diffuse(Context *ctx, const Image *image, const Mapping *m, uint8_
         if (m->dither == DITHER_JARVIS) diffuse_row(f, rows, y, DITHER_JARVIS, errors, indices);
         else if (m->dither == DITHER_ATKINSON)
             diffuse_row(f, rows, y, DITHER_ATKINSON, errors, indices);
-        
+
         else diffuse_row(f, rows, y, DITHER_FLOYD_STEINBERG, errors, indices);
         memset(errors[0] - REACH, 0, padded * sizeof(Color));
     }

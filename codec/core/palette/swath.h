@@ -1,4 +1,4 @@
-/* The fast paths, for opaque palettes and Euclidean metrics: a pixel in each element of a vector.
+/* The fast paths, for RGB pixels and Euclidean metrics: a pixel in each element of a vector.
  *
  * Error diffusion makes each pixel wait for the one before it. But a row need only stay a few
  * pixels behind the row above, so a swath of rows advances as one slanted front. The direction
@@ -7,9 +7,11 @@
 
 #include "palette/nearest.h"
 
-enum { SWATH = 16, LAG = 3, GROUPS = SWATH / N32, TRY_ALL_UP_TO = 3 * N32 };
+enum { SWATH = 32, LAG = 3, SLANT = LAG * (SWATH - 1), GROUPS = SWATH / N32, STRIDE = 16 };
 
-INLINE bool is_plain(const Finder *f) { return !f->mapping->lattice && f->opaque_count == f->mapping->count; }
+INLINE bool is_plain(const Image *image, const Mapping *m) {
+    return image->channels == 3 && !m->lattice;
+}
 
 /* The same sums as `coordinates`, of the low three bytes. */
 INLINE void vector_coordinates(const Color *axes, vi32 pixels, vf32 out[3]) {
@@ -17,155 +19,162 @@ INLINE void vector_coordinates(const Color *axes, vi32 pixels, vf32 out[3]) {
     UNROLL for (int c = 0; c < 3; c++) out[c] = r * axes[0][c] + g * axes[1][c] + b * axes[2][c];
 }
 
-/* The nearest entry of each colour. Both ways rank alike, so the tier may choose between them. */
-INLINE vi32 vector_nearest(Finder *f, const vf32 color[3]) {
-    if (f->opaque_count <= TRY_ALL_UP_TO) {
-        vf32 best = splat_f32(__builtin_inff());
-        for (int i = 0; i < f->opaque_count; i++) {
-            vf32 a = color[0] - f->opaque[0][i], b = color[1] - f->opaque[1][i], c = color[2] - f->opaque[2][i];
-            best = min_f32(best, (vf32)RANK(vi32, (a * a + b * b) + (c * c + 1), f->numbers[i]));
-        }
-        return (vi32)best & 255;
+INLINE void look_up(const Finder *f, vi32 indices, vf32 out[3]) {
+#if VECTOR_BYTES == 64
+    if (f->mapping->count <= 2 * N32) {
+        UNROLL for (int c = 0; c < 3; c++) out[c] =
+            _mm512_permutex2var_ps(load_f32(f->all[c]), (vraw)indices, load_f32(f->all[c] + N32));
+        return;
     }
-    vf32 number = {0};
-    float at[3][N32];
-    int32_t found[N32];
-    UNROLL for (int c = 0; c < 3; c++) {
-        vf32 place = max_f32((color[c] - f->low[c]) * f->cells_per_unit, (vf32){0});
-        number += to_f32(truncate_to_i32(min_f32(place, splat_f32(f->last[c])))) * f->strides[c];
-        store_f32(at[c], color[c]);
+#elif VECTOR_BYTES == 32
+    if (f->mapping->count <= 2 * N32) {
+        UNROLL for (int c = 0; c < 3; c++) out[c] =
+            select_f32(indices < N32, _mm256_permutevar8x32_ps(load_f32(f->all[c]), (vraw)indices),
+                       _mm256_permutevar8x32_ps(load_f32(f->all[c] + N32), (vraw)indices));
+        return;
     }
-    store_i32(found, truncate_to_i32(number));
-    for (int i = 0; i < N32; i++) found[i] = list_of(f, found[i]);
-    _Pragma("GCC unroll 1") for (int i = 0; i < N32; i++) found[i] = search_list(f, found[i], at[0][i], at[1][i], at[2][i]);
-    return load_i32(found);
+#endif
+    vi32 pixels;
+    UNROLL for (int i = 0; i < N32; i++) pixels[i] = f->mapping->palette[indices[i]];
+    vector_coordinates(f->mapping->axes, pixels, out);
 }
 
-INLINE vi32 look_up(const uint32_t *table, vi32 indices) {
-    vi32 values;
-    UNROLL for (int i = 0; i < N32; i++) values[i] = table[indices[i]];
-    return values;
+INLINE vi16 greens(const uint8_t *from) {
+    vi16 rgb[3];
+    load_rgb(from, rgb);
+    return rgb[1];
 }
 
-/* The three bytes at `at`, and whatever follows them unless the row ends there. */
-INLINE uint32_t loose_pixel(const uint8_t *at, bool is_last) {
-    uint32_t pixel;
-    if (UNLIKELY(is_last)) return pixel_at(at, 0, 3);
-    memcpy(&pixel, at, 4);
-    return pixel;
-}
-
-static void map_plain_row(Finder *f, const Image *image, int y, uint8_t *restrict indices) {
-    enum { PIECE = 256 };
-    int32_t values[PIECE] = {0};
-    int width = image->width, channels = image->channels;
-    for (int first = 0; first < width; first += PIECE) {
-        const uint8_t *row = image_row(image, y) + (size_t)first * channels;
-        int count = MIN(PIECE, width - first);
-        for (int x = 0; x < count - 1; x++) values[x] = loose_pixel(row + x * channels, false);
-        values[count - 1] = loose_pixel(row + (count - 1) * channels, true);
-        for (int x = 0; x < count; x += N32) {
-            vf32 color[3];
-            vector_coordinates(f->mapping->axes, load_i32(values + x), color);
-            store_i32(values + x, vector_nearest(f, color));
-        }
-        for (int x = 0; x < count; x++) indices[first + x] = values[x];
+/* A row as words of red, green, blue and, if wanted, `activity_at`. */
+INLINE void widen_row(Rows rows, bool with_activity, int32_t *restrict words) {
+    bool is_wide = rows.last > N16;
+    for (int x = 0; x <= rows.last; x += is_wide ? rows.last : 1)
+        words[x] = (pixel_at(rows.row, x, 3) & 0xFFFFFF) | (uint32_t)activity_at(&rows, x) << 24;
+    for (int next = 1; is_wide && next < rows.last; next += N16) {
+        int x = MIN(next, rows.last - N16), at = 3 * x;
+        vi16 rgb[3], out[2], activity = {0};
+        load_rgb(rows.row + at, rgb);
+        if (with_activity)
+            activity = abs_i16(greens(rows.row + at - 3) + greens(rows.row + at + 3) - 2 * rgb[1]) +
+                       abs_i16(greens(rows.above + at) + greens(rows.below + at) - 2 * rgb[1]);
+        interleave_i16(rgb[0] | (vi16)((vu16)rgb[1] << 8),
+                       rgb[2] | (vi16)((vu16)min_i16(activity, splat_i16(255)) << 8), out);
+        store_i32(words + x, (vi32)out[0]), store_i32(words + x + N32, (vi32)out[1]);
     }
 }
 
-typedef struct {
-    int32_t (*front)[SWATH]; /* by step: RGB and activity going in, indices coming out */
-    float (*handed)[3];      /* by step: the errors from the last row of the swath above */
-    uint8_t *activity;       /* of one row, at the place of green */
-    int width, steps;
-} Swath;
+INLINE void narrow_row(const int32_t *words, int count, uint8_t *restrict indices) {
+    for (int x = 0; x < count; x++) indices[x] = words[x];
+}
 
-/* `activity_at` for a whole row. Doing all channels lets the compiler use vectors. */
-static void row_activity(const Rows *rows, uint8_t *restrict activity) {
-    const uint8_t *row = rows->row, *above = rows->above, *below = rows->below;
-    ptrdiff_t step = rows->channels, end = rows->last * step;
-    for (ptrdiff_t i = step; i < end; i++) {
-        int16_t across = row[i - step] + row[i + step] - 2 * row[i], down = above[i] + below[i] - 2 * row[i];
-        int16_t sum = (int16_t)MAX(across, (int16_t)-across) + (int16_t)MAX(down, (int16_t)-down);
-        activity[i] = MIN(sum, 255);
+/* `words` has room for a row. */
+static void map_plain_row(Finder *f, Rows rows, int32_t *words, uint8_t *indices) {
+    const Color axes[3] = {f->mapping->axes[0], f->mapping->axes[1], f->mapping->axes[2]};
+    widen_row(rows, false, words);
+    for (int x = 0; x <= rows.last; x += N32) {
+        vf32 color[3];
+        vector_coordinates(axes, load_i32(words + x), color);
+        store_i32(words + x, grid_nearest_each(&f->grid, color));
     }
-    activity[1] = activity_at(rows, 0), activity[end + 1] = activity_at(rows, rows->last);
+    narrow_row(words, rows.last + 1, indices);
 }
 
-/* Where the first pixel of a row stands in the front, and the way to the next. */
-INLINE int32_t *place_in_front(const Swath *s, int lane, bool backwards, ptrdiff_t *stride) {
-    *stride = backwards ? -SWATH : SWATH;
-    return &s->front[LAG * lane + (backwards ? s->width - 1 : 0)][lane];
-}
-
-static void load_lane(const Swath *s, Rows rows, int lane, bool backwards) {
-    ptrdiff_t stride, end = (ptrdiff_t)rows.last * rows.channels;
-    int32_t *to = place_in_front(s, lane, backwards, &stride);
-    const uint8_t *activity = s->activity + 1;
-    row_activity(&rows, s->activity);
-    for (ptrdiff_t at = 0; at < end; at += rows.channels, to += stride)
-        *to = (loose_pixel(rows.row + at, false) & 0xFFFFFF) | (uint32_t)activity[at] << 24;
-    *to = loose_pixel(rows.row + end, true) | (uint32_t)activity[end] << 24;
-}
-
-static void advance_front(Finder *f, const Swath *s) {
-    const Mapping m = *f->mapping;
-    const Color axes[3] = {m.axes[0], m.axes[1], m.axes[2]};
-    /* What each row hands down, for the last steps; place 0 is that of the row above the swath. */
-    float down[4][3][SWATH + 1] = {{{0}}};
-    vf32 last[GROUPS][3] = {{{0}}}, pending[GROUPS][3] = {{{0}}}, limit = splat_f32(m.limit);
-    for (int c = 0; c < 3; c++) down[0][c][0] = s->handed[0][c], down[1][c][0] = s->handed[1][c];
-    for (int step = 0; step < s->steps; step++) {
-        float(*from)[SWATH + 1] = down[step % 4], (*to)[SWATH + 1] = down[(step + LAG - 1) % 4];
-        UNROLL for (int g = 0; g < GROUPS; g++) {
-            vi32 pixels = load_i32(s->front[step] + g * N32), x = step - LAG * (counting() + g * N32);
-            vf32 wanted[3], chosen[3], activity = to_f32(pixels >> 24 & 255);
-            vf32 strength = select_f32((vu32)x < (uint32_t)s->width, STRENGTH(&m, activity) / 16, (vf32){0});
-            vector_coordinates(axes, pixels, wanted);
-            UNROLL for (int c = 0; c < 3; c++) wanted[c] = (wanted[c] + load_f32(from[c] + g * N32)) + 7 * last[g][c];
-            vi32 indices = vector_nearest(f, wanted);
-            store_i32(s->front[step] + g * N32, indices);
-            vector_coordinates(axes, look_up(m.palette, indices), chosen);
-            UNROLL for (int c = 0; c < 3; c++) {
-                vf32 error = min_f32(max_f32(wanted[c] - chosen[c], -limit), limit) * strength;
-                store_f32(to[c] + g * N32 + 1, pending[g][c] + 3 * error);
-                pending[g][c] = last[g][c] + 5 * error;
-                last[g][c] = error;
+INLINE void transpose(const int32_t *from, ptrdiff_t from_stride, int32_t *restrict to,
+                      ptrdiff_t to_stride, int rows, int columns) {
+    for (int y = 0; y < rows; y += 4)
+        for (int x = 0; x < columns; x += N32) {
+            vi16 in[4], pairs[4];
+            UNROLL for (int i = 0; i < 4; i++) in[i] =
+                (vi16)load_i32(from + (y + i) * from_stride + x);
+            UNROLL for (int i = 0; i < 4; i += 2) pairs[i] = zip_low32(in[i], in[i + 1]),
+                                                  pairs[i + 1] = zip_high32(in[i], in[i + 1]);
+            UNROLL for (int i = 0; i < 4; i++) {
+                vi16 column = i % 2 ? zip_high64(pairs[i / 2], pairs[i / 2 + 2])
+                                    : zip_low64(pairs[i / 2], pairs[i / 2 + 2]);
+                store_lanes(to + (x + i) * to_stride + y, 4 * to_stride * sizeof *to, column);
             }
         }
-        int done = step - LAG * (SWATH - 1) - 1;
-        for (int c = 0; c < 3; c++) {
-            to[c][0] = s->handed[step + LAG - 1][c];
-            if (done >= 0) s->handed[done][c] = to[c][SWATH];
+}
+
+/* The rows of a swath are shifted against each other, so that the front is a column. */
+typedef struct {
+    int32_t *words;     /* pixels going in and indices coming out, in rows of `columns` */
+    float (*handed)[3]; /* by pixel, with room on both sides: the errors from the swath above */
+    int width, columns, direction;
+    /* For each row: the last error, and what it has gathered for the pixel below that one. */
+    vf32 last[GROUPS][3], pending[GROUPS][3];
+    /* What each row gets from the one above, for the next few columns. */
+    float down[4][3][SWATH + 1];
+} Swath;
+
+#define SHIFT_OF(s, row) ((s)->direction > 0 ? LAG * (row) : SLANT - LAG * (row))
+
+INLINE void diffuse_column(Finder *f, const Mapping *m, const Color *axes, Swath *s, int column,
+                           int32_t *words) {
+    int later = column + (LAG - 1) * s->direction;
+    float(*from)[SWATH + 1] = s->down[column & 3], (*to)[SWATH + 1] = s->down[later & 3];
+    vf32 limit = splat_f32(m->limit), wanted[GROUPS][3], strength[GROUPS];
+    UNROLL for (int g = 0; g < GROUPS; g++) {
+        vi32 pixels = load_i32(words + g * N32), x = column - SHIFT_OF(s, counting() + g * N32);
+        vf32 activity = to_f32((vi32)((vu32)pixels >> 24));
+        strength[g] =
+            select_f32((vu32)x < (uint32_t)s->width, STRENGTH(m, activity) / 16, (vf32){0});
+        vector_coordinates(axes, pixels, wanted[g]);
+        UNROLL for (int c = 0; c < 3; c++) wanted[g][c] =
+            (wanted[g][c] + load_f32(from[c] + g * N32)) + 7 * s->last[g][c];
+    }
+    for (int g = 0; g < GROUPS; g++)
+        store_i32(words + g * N32, grid_nearest_each(&f->grid, wanted[g]));
+    UNROLL for (int g = 0; g < GROUPS; g++) {
+        vf32 chosen[3];
+        look_up(f, load_i32(words + g * N32), chosen);
+        UNROLL for (int c = 0; c < 3; c++) {
+            vf32 error = min_f32(max_f32(wanted[g][c] - chosen[c], -limit), limit) * strength[g];
+            store_f32(to[c] + g * N32 + 1, s->pending[g][c] + 3 * error);
+            s->pending[g][c] = s->last[g][c] + 5 * error;
+            s->last[g][c] = error;
         }
+    }
+    for (int c = 0; c < 3; c++) {
+        to[c][0] = s->handed[later - SHIFT_OF(s, 0)][c];
+        s->handed[column - SHIFT_OF(s, SWATH - 1) - s->direction][c] = to[c][SWATH];
     }
 }
 
-static void turn_around(const Swath *s) {
-    for (int left = 0, right = s->width - 1; left < right; left++, right--)
-        for (int c = 0; c < 3; c++) {
-            float kept = s->handed[left][c];
-            s->handed[left][c] = s->handed[right][c], s->handed[right][c] = kept;
+/* The front starts and ends a little outside the picture, which lets the errors in flight pass. */
+static void advance_front(Finder *f, Swath *s) {
+    const Mapping m = *f->mapping;
+    const Color axes[3] = {m.axes[0], m.axes[1], m.axes[2]};
+    _Alignas(MAX_VECTOR_BYTES) int32_t block[STRIDE][SWATH];
+    for (int done = 0; done < s->columns; done += STRIDE) {
+        int first = s->direction > 0 ? done : s->columns - STRIDE - done;
+        transpose(s->words + first, s->columns, block[0], SWATH, SWATH, STRIDE);
+        for (int i = 0; i < STRIDE; i++) {
+            int at = s->direction > 0 ? i : STRIDE - 1 - i;
+            diffuse_column(f, &m, axes, s, first + at - LAG, block[at]);
         }
+        transpose(block[0], SWATH, s->words + first, s->columns, STRIDE, SWATH);
+    }
 }
 
-static Status diffuse_swaths(Finder *f, const Image *image, uint8_t *restrict indices) {
-    Swath s = {.width = image->width, .steps = image->width + LAG * (SWATH - 1) + 1};
-    ALLOCATE_ZEROED(f->ctx, s.front, s.steps);
-    ALLOCATE_ZEROED(f->ctx, s.handed, s.steps + LAG);
-    ALLOCATE(f->ctx, s.activity, (size_t)s.width * image->channels);
-    for (int top = 0; top < image->height; top += SWATH) {
-        TRY(context_poll(f->ctx));
-        int lanes = MIN(SWATH, image->height - top);
-        bool backwards = top / SWATH % 2;
-        for (int lane = 0; lane < lanes; lane++) load_lane(&s, rows_around(image, top + lane), lane, backwards);
+static Status diffuse_swaths(Finder *f, const Image *image, uint8_t *indices) {
+    enum { ROOM = SLANT + 2 * STRIDE };
+    Swath s = {.width = image->width,
+               .columns = round_up(image->width + SLANT + 2 * LAG, STRIDE),
+               .direction = 1};
+    ALLOCATE_ZEROED(f->grid.ctx, s.words, (size_t)SWATH * s.columns);
+    ALLOCATE_ZEROED(f->grid.ctx, s.handed, s.width + 2 * ROOM);
+    s.handed += ROOM;
+    for (int top = 0; top < image->height; top += SWATH, s.direction = -s.direction) {
+        TRY(context_poll(f->grid.ctx));
+        int count = MIN(SWATH, image->height - top);
+        int32_t *rows[SWATH];
+        for (int i = 0; i < count; i++) {
+            rows[i] = s.words + (size_t)i * s.columns + LAG + SHIFT_OF(&s, i);
+            widen_row(rows_around(image, top + i), true, rows[i]);
+        }
         advance_front(f, &s);
-        turn_around(&s);
-        for (int lane = 0; lane < lanes; lane++) {
-            ptrdiff_t stride;
-            const int32_t *from = place_in_front(&s, lane, backwards, &stride);
-            for (int x = 0; x < image->width; x++, from += stride) *indices++ = *from;
-        }
+        for (int i = 0; i < count; i++, indices += s.width) narrow_row(rows[i], s.width, indices);
     }
-    return f->ctx->status;
+    return f->grid.ctx->status;
 }
