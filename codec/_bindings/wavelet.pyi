@@ -20,7 +20,7 @@ def wavelet_decode(
     payload: memoryview,
     model: bytes,
     lossless_model: bytes,
-    shape: tuple[int, int, int],
+    shape: tuple[int, ...],
     bits: int,
     cut: bool,
     most_skipped: int,

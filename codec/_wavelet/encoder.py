@@ -2,13 +2,12 @@
 
 from functools import cached_property
 
-import numpy as np
-
 from codec._checks import integer
 from codec._container import wrap
 from codec._encoder import Encoder, Request
 from codec._wavelet.models import BY_EFFORT, LOSSLESS, model_tables
 from codec._wavelet.recipe import MAX_LEVELS, Recipe, default_levels
+from codec._wavelet.strength import with_fitted_strengths
 from codec._wavelet.tuning import tuning
 
 # The base-2 logarithm of a step, in 8-bit units, at which next to nothing is left to code.
@@ -44,11 +43,10 @@ class WaveletEncoder(Encoder):
         return self._recipe(BY_EFFORT[self.request.effort])
 
     def at_level(self, level: float) -> bytes:
-        return wrap(
-            self.request,
-            BY_EFFORT[self.request.effort],
-            self._lossy.payload(-level, self.request.threads),
-        )
+        request, recipe = self.request, self._lossy
+        if any(recipe.tuning.strengths):
+            recipe = with_fitted_strengths(recipe, -level)
+        return wrap(request, BY_EFFORT[request.effort], recipe.payload(-level, request.threads))
 
     def at_quality(self, quality: float) -> bytes:
         return self.at_level(-self._lossy.tuning.step_at(quality))

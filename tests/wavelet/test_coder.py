@@ -10,6 +10,7 @@ from codec._encoder import EFFORTS, TUNES
 from codec._reader import reduce
 from codec.metrics import psnr, ssimulacra2
 from tests.support import (
+    SAMPLES,
     extra_memory,
     images,
     kodak,
@@ -117,6 +118,14 @@ def test_flat_images_are_tiny_and_noise_is_not_inflated():
         assert len(data) < 400
         assert largest_error(codec.decode(data), flat) <= 1
     assert len(wavelet(noise((200, 200), 16), lossless=True)) < 1.08 * 80000
+
+
+@pytest.mark.parametrize("name", ["gradient", "screenshot"])
+def test_the_filter_does_not_spoil_graphics(name):
+    image = codec.decode(SAMPLES / f"{name}.png")[:200, :250]
+    balanced = wavelet(image, quality=95, tune="psnr")
+    best = wavelet(image, max_bytes=len(balanced), tune="psnr", effort="best")
+    assert psnr(image, codec.decode(best)) > psnr(image, codec.decode(balanced)) - 0.3
 
 
 def test_bit_budget_follows_the_content():
