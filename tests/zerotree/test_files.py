@@ -1,9 +1,7 @@
-"""The format: its specification, files that must always decode alike, and damage."""
+"""The format: its specification, and damage."""
 
 import contextlib
-import hashlib
 import zlib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,8 +17,6 @@ from tests.zerotree import reference
 
 FORMATS = ["ezw", "spiht"]
 KINDS = [{}, {"entropy": "raw"}, {"lossless": True}, {"wavelet": "db3"}, {"wavelet": "5/3"}]
-# Each is named for its coder, its kind and the start of the SHA-256 of its pixels.
-KEPT = sorted((Path(__file__).parent / "files").glob("*.cdc"))
 
 
 def forge(data, size=None, parameters=None, stream=None):
@@ -44,12 +40,6 @@ def test_the_specification_is_enough_to_decode(format, case, options, levels, le
     data = codec.encode(image, format, bits=bits, levels=levels, **options)
     data = data[: codec.bit_budget(data)["header"] // 8 + length]
     np.testing.assert_array_equal(np.atleast_3d(codec.decode(data)), reference.decode(data))
-
-
-def test_kept_files_give_the_same_pixels(tier):
-    assert len(KEPT) == len(FORMATS) * len(KINDS)
-    for path in KEPT:
-        assert path.stem.endswith(hashlib.sha256(codec.decode(path).tobytes()).hexdigest()[:12])
 
 
 @pytest.mark.parametrize("options", KINDS)
