@@ -27,8 +27,8 @@ def encode_hierarchical(
 ) -> bytes:
     """A whole file, whose frames double in size. `sampling` is that of the first component."""
     preamble = JFIF_START + metadata_segments(request.metadata)
-    steps = np.broadcast_to(tables, (max(len(tables), request.pixels.shape[2]), 8, 8))
+    steps = np.asarray(tables, np.uint16).tobytes()
     return _kernels.jpeg_encode_pyramid(
-        request.pixels, request.bits, preamble, b"\1\2\3", steps.astype(np.uint16).tobytes(), sampling,
+        request.pixels, request.bits, preamble, b"\1\2\3", steps, sampling,
         progressive, arithmetic, check_levels(levels), 0, restart_interval, request.threads,
     )  # fmt: skip

@@ -62,6 +62,12 @@ static Status halve_plane(Context *ctx, const JpegComponent *from, JpegComponent
     return STATUS_OK;
 }
 
+/* Decoders differ in whether they truncate between the two directions of an expansion. Even samples
+ * leave nothing to truncate there, so that all of them are exact. */
+static void make_even(JpegComponent *plane) {
+    for (size_t i = 0; i < (size_t)plane->width * plane->height; i++) plane->blocks[i] &= ~1;
+}
+
 static void subtract_plane(JpegComponent *plane, const JpegComponent *reference) {
     for (size_t i = 0; i < (size_t)plane->width * plane->height; i++)
         plane->blocks[i] = (int16_t)(plane->blocks[i] - reference->blocks[i]);
@@ -161,6 +167,7 @@ Status jpeg_write_pyramid(Context *ctx, const Image *image, const JpegPyramid *p
         JpegFrame *level = &levels[n];
         for (int i = 0; i < level->count; i++) {
             JpegComponent *c = &level->components[i];
+            if (n && level->process == JPEG_LOSSLESS) make_even(c);
             if (level->differential) {
                 TRY(plane_expand(ctx, &references[i], true, true, c->width, c->height));
                 subtract_plane(c, &references[i]);
