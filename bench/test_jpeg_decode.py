@@ -1,4 +1,4 @@
-"""Decoding the other modes of JPEG against libjpeg-turbo, and parts of a picture against the whole."""
+"""The other modes of JPEG against libjpeg-turbo, and parts of a picture against the whole."""
 
 from typing import Any
 

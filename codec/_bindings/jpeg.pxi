@@ -68,6 +68,29 @@ cdef extern from "jpeg/hierarchy_encode.h" nogil:
     Status jpeg_write_pyramid(Context *ctx, const Image *image, const JpegPyramid *pyramid,
                               Buffer *out)
 
+cdef extern from "jpeg/trace.h" nogil:
+    ctypedef struct HuffmanTable:
+        uint8_t counts[16]
+        uint8_t symbols[256]
+
+    ctypedef struct ScanCost:
+        int64_t bits[4][2]
+
+    ctypedef struct BlockVisit:
+        int scan, first, last, high, low, prediction
+        c_bool in_end_run
+        int16_t before[64]
+        int16_t after[64]
+        int64_t bit_count
+        uint8_t bits[256]
+        HuffmanTable tables[2]
+
+    ctypedef struct JpegTrace:
+        int component, row, column
+        Buffer costs, visits
+
+    Status core_jpeg_trace "jpeg_trace"(JpegParser *parser, JpegTrace *trace)
+
 cdef extern from "base/memory.h" nogil:
     void release(Context *ctx, void *memory)
 
@@ -149,6 +172,38 @@ def jpeg_coefficients(bytes data, limits):
     progressive = frame.process == JPEG_PROGRESSIVE
     return (frame.width, frame.height, frame.bits, progressive, frame.arithmetic, restart_interval,
             components)
+
+
+cdef tuple visit_fields(BlockVisit *v):
+    cdef int kind
+    tables = []
+    for kind in range(2):
+        tables.append((v.tables[kind].counts[:16], v.tables[kind].symbols[:256]))
+    return (v.scan, v.first, v.last, v.high, v.low, v.prediction, v.in_end_run, v.before, v.after,
+            v.bit_count, v.bits[:sizeof(v.bits)], tables)
+
+
+def jpeg_trace(bytes data, limits, int component=-1, int row=0, int column=0):
+    """The cost of each scan, and what each scan holds of one block."""
+    cdef Call call = new_call(1, limits)
+    cdef JpegParser parser
+    cdef JpegTrace trace
+    cdef const uint8_t *start = data
+    cdef size_t size = len(data), i
+    memset(&trace, 0, sizeof(trace))
+    trace.component, trace.row, trace.column = component, row, column
+    with nogil:
+        if jpeg_open(&parser, &call.ctx, start, size) == STATUS_OK:
+            core_jpeg_trace(&parser, &trace)
+    if component >= 0:
+        call.ctx.warning[0] = 0  # reading the coefficients has given it
+    call.check()
+    costs, visits = [], []
+    for i in range(trace.costs.size // sizeof(ScanCost)):
+        costs.append((<ScanCost *> trace.costs.data)[i].bits)
+    for i in range(trace.visits.size // sizeof(BlockVisit)):
+        visits.append(visit_fields(<BlockVisit *> trace.visits.data + i))
+    return costs, visits
 
 
 def jpeg_encode_pyramid(pixels, int bits, bytes preamble, bytes ids, bytes tables, sampling,

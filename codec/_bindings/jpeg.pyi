@@ -1,3 +1,5 @@
+from typing import Any
+
 from codec._image import Pixels
 from codec._limits import Limits
 
@@ -34,3 +36,6 @@ def jpeg_encode_pyramid(
     restart_interval: int,
     threads: int,
 ) -> bytes: ...
+def jpeg_trace(
+    data: bytes, limits: Limits, component: int = -1, row: int = 0, column: int = 0
+) -> tuple[list[list[list[int]]], list[tuple[Any, ...]]]: ...

@@ -5,12 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from codec.jpeg._coefficients import Coefficients, read_coefficients
+    from codec.jpeg._explain import Explanation, explain
 
-__all__ = ["Coefficients", "read_coefficients"]
+__all__ = ["Coefficients", "Explanation", "explain", "read_coefficients"]
 
 # Decoding imports this package, and should not wait for the rest of it.
 _MODULES = {
     "Coefficients": "_coefficients",
+    "Explanation": "_explain",
+    "explain": "_explain",
     "read_coefficients": "_coefficients",
 }
 

@@ -1,5 +1,7 @@
 """Reads JPEG files."""
 
+from typing import Any
+
 import numpy as np
 
 from codec import _kernels
@@ -12,6 +14,7 @@ from codec.jpeg._segments import read_metadata
 
 # JpegColor and JpegTarget of the core.
 _OWN_MODES = (None, "YCbCr", None, "CMYK", "CMYK", None)
+_COMPONENTS = ("Y", "Y Cb Cr", "R G B", "C M Y K", "Y Cb Cr K", "first second")
 _TO_COMPONENTS, _TO_RGB, _TO_CMYK = range(3)
 
 
@@ -23,13 +26,27 @@ class JpegReader(Reader):
         header = _kernels.jpeg_header(data, limits)
         self.width, self.height, components, self.bits, color, self._exif = header
         self.channels = min(components, 3)
-        self.own_mode = _OWN_MODES[color]
+        self.own_mode, self._components = _OWN_MODES[color], _COMPONENTS[color]
 
     def metadata(self) -> Metadata:
         return read_metadata(self.data, self._exif)
 
     def orientation(self) -> int:
         return read_orientation(self._exif)
+
+    def bit_budget(self) -> dict[str, int]:
+        from codec.jpeg._budget import bit_budget
+
+        return bit_budget(self.data, self._components.split(), self.limits)
+
+    def details(self) -> dict[str, Any]:
+        from codec.jpeg._structure import describe
+
+        return {
+            "components": self._components,
+            **describe(self.data),
+            "bit_budget": self.bit_budget(),
+        }
 
     def _target(self, mode: str | None) -> tuple[int, int]:
         """What the kernels should convert to, and how many channels that has."""

@@ -90,35 +90,60 @@ INLINE void inverse_8bit(const BlockRow *row, int size) {
     }
 }
 
-static void wide_pass(const int64_t *in, int64_t *out, int step, int size, int shift) {
-    for (int i = 0; i < size / 2; i++) {
-        int64_t sums[2] = {(int64_t)1 << (shift - 1), 0};
-        for (int k = 0; k < 8; k++) sums[k % 2] += in[k * step] * weights(size, i)[k];
-        out[i * step] = (sums[0] + sums[1]) >> shift;
-        out[(size - 1 - i) * step] = (sums[0] - sums[1]) >> shift;
-    }
-}
-
 INLINE int16_t finish_sample(const BlockRow *row, int64_t value) {
     if (row->differential) return (int16_t)value;
     value += 1 << (row->bits - 1);
     return (int16_t)MIN(MAX(value, 0), (1 << row->bits) - 1);
 }
 
-/* For samples that outgrow 16-bit arithmetic. */
-static void inverse_wide(const BlockRow *row) {
-    int size = row->size, fraction = row->bits > 8 ? 1 : 2;
-    for (int block = 0; block < row->count; block++) {
-        int64_t a[64], b[64];
-        for (int i = 0; i < 64; i++) a[i] = (int64_t)row->blocks[64 * block + i] * row->quant[i];
-        for (int x = 0; x < 8; x++) wide_pass(a + x, b + x, 8, size, MATRIX_BITS - fraction);
-        for (int y = 0; y < size; y++) {
-            wide_pass(b + 8 * y, a, 1, size, MATRIX_BITS + fraction + 3);
-            for (int x = 0; x < size; x++)
-                row->samples[y * row->stride + block * size + x] = finish_sample(row, a[x]);
+/* A row of a block. Sums may wrap on the way, but those of a valid block end within range. */
+typedef int32_t WideRow __attribute__((vector_size(32)));
+
+/* The weights of each frequency for the samples of a row. */
+static void spread_weights(int size, WideRow by_frequency[8]) {
+    memset(by_frequency, 0, 8 * sizeof *by_frequency);
+    for (int k = 0; k < 8; k++) {
+        for (int i = 0; i < size / 2; i++) {
+            by_frequency[k][i] = weights(size, i)[k];
+            by_frequency[k][size - 1 - i] = k % 2 ? -weights(size, i)[k] : weights(size, i)[k];
         }
     }
-    if (row->clear) memset(row->blocks, 0, (size_t)row->count * 64 * sizeof *row->blocks);
+}
+
+INLINE void wide_columns(const int16_t *block, const uint16_t *quant, int size, int shift,
+                         WideRow out[8]) {
+    int32_t values[64];
+    WideRow in[8];
+    for (int i = 0; i < 64; i++) values[i] = block[i] * quant[i];
+    memcpy(in, values, sizeof in);
+    for (int i = 0; i < size / 2; i++) {
+        WideRow sums[2] = {(WideRow){0} + (1 << (shift - 1))};
+        UNROLL for (int k = 0; k < 8; k++) sums[k % 2] += in[k] * weights(size, i)[k];
+        out[i] = (sums[0] + sums[1]) >> shift;
+        out[size - 1 - i] = (sums[0] - sums[1]) >> shift;
+    }
+}
+
+/* For samples that outgrow 16-bit arithmetic. It stores whole rows, and so may run over by six. */
+static void inverse_wide(const BlockRow *row) {
+    const BlockRow r = *row;
+    const int fraction = r.bits > 8 ? 1 : 2, shift = MATRIX_BITS + fraction + 3;
+    const int offset = r.differential ? 0 : 1 << (r.bits - 1);
+    const int low = r.differential ? INT16_MIN : 0,
+              high = r.differential ? INT16_MAX : 2 * offset - 1;
+    WideRow by_frequency[8], columns[8];
+    spread_weights(r.size, by_frequency);
+    for (int block = 0; block < r.count; block++) {
+        wide_columns(r.blocks + 64 * block, r.quant, r.size, MATRIX_BITS - fraction, columns);
+        for (int y = 0; y < r.size; y++) {
+            WideRow sum = (WideRow){0} + (1 << (shift - 1));
+            UNROLL for (int k = 0; k < 8; k++) sum += by_frequency[k] * columns[y][k];
+            sum = (sum >> shift) + offset;
+            int16_t *out = r.samples + y * r.stride + block * r.size;
+            for (int x = 0; x < 8; x++) out[x] = (int16_t)clamp(sum[x], low, high);
+        }
+    }
+    if (r.clear) memset(r.blocks, 0, (size_t)r.count * 64 * sizeof *r.blocks);
 }
 
 static void inverse_dc(const BlockRow *row) {

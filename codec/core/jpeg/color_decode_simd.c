@@ -74,13 +74,39 @@ static void convert_any(const ColorConversion *how, const int16_t *const rows[],
     }
 }
 
+/* Plain loops, which the compiler turns into vector code for each constant `channels`. */
+INLINE void interleave_wide(const int16_t *const given[], int channels, int peak, int count,
+                            uint16_t *restrict out) {
+    const int16_t *const rows[3] = {given[0], given[1], given[2]};
+    for (int x = 0; x < count; x++)
+        UNROLL for (int c = 0; c < channels; c++) out[x * channels + c] =
+            MIN((uint16_t)rows[c][x], (uint16_t)peak);
+}
+
+static void convert_12bit(const int16_t *const given[], int count, uint16_t *restrict out) {
+    const int16_t *luma = given[0], *blue = given[1], *red = given[2];
+    for (int x = 0; x < count; x++) {
+        int y = luma[x] * ONE + ONE / 2, cb = blue[x] - 2048, cr = red[x] - 2048;
+        out[3 * x] = (uint16_t)clamp((y + CR_TO_R * cr) >> 16, 0, 4095);
+        out[3 * x + 1] = (uint16_t)clamp((y - CB_TO_G * cb - CR_TO_G * cr) >> 16, 0, 4095);
+        out[3 * x + 2] = (uint16_t)clamp((y + CB_TO_B * cb) >> 16, 0, 4095);
+    }
+}
+
 static void convert(const ColorConversion *how, const int16_t *const rows[], int count,
                     uint8_t *out) {
     bool unchanged = how->target == JPEG_TO_COMPONENTS || how->color == JPEG_RGB;
+    int peak = (1 << how->bits) - 1;
     if (how->bits == 8 && how->channels == 1) convert_8bit(rows, count, FROM_GREY, out);
     else if (how->bits == 8 && how->channels == 3 && unchanged)
         convert_8bit(rows, count, FROM_RGB, out);
     else if (how->bits == 8 && how->color == JPEG_YCBCR) convert_8bit(rows, count, FROM_YCBCR, out);
+    else if (how->bits > 8 && how->channels == 1)
+        interleave_wide(rows, 1, peak, count, (uint16_t *)out);
+    else if (how->bits > 8 && how->channels == 3 && unchanged)
+        interleave_wide(rows, 3, peak, count, (uint16_t *)out);
+    else if (how->bits == 12 && how->color == JPEG_YCBCR)
+        convert_12bit(rows, count, (uint16_t *)out);
     else convert_any(how, rows, count, out);
 }
 

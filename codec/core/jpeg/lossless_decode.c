@@ -6,16 +6,39 @@ INLINE int16_t *mcu_sample(const McuRow *row, const struct McuBlock *place, int 
     return row->start[place->component] + mcu * place->h + place->offset;
 }
 
+/* Gives the length of a short code together with the bits after it, so that the next lookup waits
+ * for one shift only. Zero stands for all other codes. */
+static void fill_lengths(uint8_t *lengths, const HuffmanDecoder *codes) {
+    for (int i = 0; i < COUNT_OF(codes->quick); i++) {
+        int size = codes->quick[i] >> 8;
+        lengths[i] = (uint8_t)(size < 16 ? (codes->quick[i] & 255) + size : 0);
+    }
+}
+
+INLINE bool read_difference(BitReader *bits, const HuffmanDecoder *codes, const uint8_t *lengths,
+                            int16_t *difference) {
+    /* A difference has at most 31 bits, so the last refill left enough for the lookup. */
+    unsigned next = bits->bits >> (64 - HUFFMAN_QUICK_BITS), length = lengths[next];
+    bits_refill(bits);
+    int size = LIKELY(length) ? codes->quick[next] >> 8 : huffman_decode(codes, bits);
+    if (UNLIKELY((unsigned)size > 15)) {
+        *difference = INT16_MIN;
+        return size == 16;
+    }
+    uint32_t field = bits_take(bits, length ? length : (unsigned)size) & ((1u << size) - 1);
+    *difference = (int16_t)extend_value(field, size);
+    return true;
+}
+
 static McuResult read_huffman(ScanDecoder *d, const McuRow *row, int end) {
     BitReader bits = d->reader.bits;
     for (; d->x < end; d->x++) {
         for (int i = 0; i < d->layout.count; i++) {
             const struct McuBlock *place = &d->layout.blocks[i];
-            bits_refill(&bits);
-            int size = huffman_decode(&d->huffman[JPEG_DC][d->scan.dc_slots[place->member]], &bits);
-            if (UNLIKELY((unsigned)size > 16)) return leave_mcus(d, bits, MCUS_BAD_CODE);
-            int difference = size == 16 ? INT16_MIN : extend_value(bits_take(&bits, size), size);
-            *mcu_sample(row, place, d->x) = (int16_t)difference;
+            const HuffmanDecoder *codes = &d->huffman[JPEG_DC][d->scan.dc_slots[place->member]];
+            if (!read_difference(&bits, codes, d->difference_lengths[place->member],
+                                 mcu_sample(row, place, d->x)))
+                return leave_mcus(d, bits, MCUS_BAD_CODE);
         }
         if (!scan_reader_check(&d->reader, &bits)) return leave_mcus(d, bits, MCUS_OUT_OF_DATA);
     }
@@ -74,6 +97,8 @@ Status open_lossless_scan(ScanDecoder *d) {
         ALLOCATE_ZEROED(d->ctx, d->above_classes[i],
                         d->frame->components[d->scan.components[i]].stride);
     }
+    for (int i = 0; !d->frame->arithmetic && i < d->scan.count; i++)
+        fill_lengths(d->difference_lengths[i], &d->huffman[JPEG_DC][d->scan.dc_slots[i]]);
     d->decode_mcus = decode_mcus;
     return STATUS_OK;
 }

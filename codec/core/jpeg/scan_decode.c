@@ -147,7 +147,7 @@ Status scan_decode_row(ScanDecoder *d, const McuRow *row) {
             d->x += count;
             continue;
         }
-        McuResult result = d->decode_mcus(d, row, d->x + count);
+        McuResult result = (d->wrapper ? d->wrapper : d->decode_mcus)(d, row, d->x + count);
         if (result != MCUS_OK) TRY(mcus_failed(d, result));
     }
     if (++d->y == d->layout.mcus_y && !d->ended) end_interval(d);

@@ -29,8 +29,9 @@ struct ScanDecoder {
     JpegScan scan;
     McuLayout layout;
     McuDecoder decode_mcus;
-    bool partial; /* running out of data ends the scan with a warning instead of failing */
-    bool ended;   /* and that has happened */
+    McuDecoder wrapper; /* if set, is called instead, and calls `decode_mcus` itself */
+    bool partial;       /* running out of data ends the scan with a warning instead of failing */
+    bool ended;         /* and that has happened */
 
     Needs needs;  /* in MCUs of the scan */
     bool passing; /* nothing in this restart interval is needed */
@@ -51,6 +52,7 @@ struct ScanDecoder {
     AcLookup *ac_lookups[JPEG_TABLE_SLOTS];
     uint16_t *skip_lookups[JPEG_TABLE_SLOTS];
     int ac_lookup_bits;
+    uint8_t difference_lengths[JPEG_MAX_COMPONENTS][1 << HUFFMAN_QUICK_BITS];
     ScanReader reader;
 };
 

@@ -27,6 +27,7 @@ static void fill_window(ScanReader *reader) {
 void scan_reader_open(ScanReader *reader, JpegStream *stream) {
     reader->stream = stream;
     reader->end = reader->window;
+    reader->dropped = 0;
     reader->at_marker = false;
     fill_window(reader);
     reader->bits = bits_open(reader->window);
@@ -36,6 +37,7 @@ bool scan_reader_top_up(ScanReader *reader) {
     if (reader->at_marker) return bits_left(&reader->bits, reader->end) >= 0;
     size_t unread = (size_t)(reader->end - reader->bits.at);
     memmove(reader->window, reader->bits.at, unread);
+    reader->dropped += reader->bits.at - reader->window;
     reader->bits.at = reader->window;
     reader->end = reader->window + unread;
     fill_window(reader);

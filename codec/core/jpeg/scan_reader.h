@@ -18,7 +18,8 @@ typedef struct {
     JpegStream *stream;
     const uint8_t *check_from; /* the reader needs attention once it is past this */
     uint8_t *end;
-    bool at_marker; /* the window holds the end of the segment */
+    int64_t dropped; /* bytes of the segment that have left the window */
+    bool at_marker;  /* the window holds the end of the segment */
     uint8_t window[SCAN_WINDOW + SCAN_MARGIN];
 } ScanReader;
 
@@ -29,6 +30,11 @@ bool scan_reader_top_up(ScanReader *reader);
 void scan_reader_close(const ScanReader *reader);
 /* About where in the file the reader is. */
 size_t scan_reader_offset(const ScanReader *reader);
+
+/* The bits of the segment that have been read, without stuffed bytes. */
+INLINE int64_t scan_reader_position(const ScanReader *reader) {
+    return 8 * reader->dropped - bits_left(&reader->bits, reader->window);
+}
 
 /* Call after each MCU with the copy of `reader->bits` in use. False if it passed the end. */
 INLINE bool scan_reader_check(ScanReader *reader, BitReader *bits) {
