@@ -163,9 +163,7 @@ class _Frames:
             )
         )
         if redraws:
-            warn(
-                "lossy is not applied, as it needs a spare index to keep still areas; use colors=255"
-            )
+            warn("lossy is not applied, as still areas need a spare index; use colors=255")
             self.lossy = 0
         yield self.whole(frames[0], delays[0], _KEEP, self.lossy)
         for (frame, before), delay in zip(pairs, delays[1:], strict=True):

@@ -17,8 +17,9 @@ from codec.color._values import Floats
 _MAX_CELLS = 1 << 15
 # Merging takes time in the square of the cells, and popularity needs full ones.
 _FEWER_CELLS = {"agglomerative": 3000, "popularity": 8000}
-_DROPPED, _CELLS_PER_COLOR = 8, 10
-_SAMPLES_PER_COLOR, _LEAST_SAMPLES = 400, 1 << 15
+_DROPPED, _CELLS_PER_COLOR = 8, 5
+_SAMPLES_PER_COLOR, _LEAST_SAMPLES = 320, 20_000
+_ROUGH = ("octree", "median-cut")  # these gain nothing from a larger sample
 _ITERATIVE = ("auto", "kmeans", "genetic")
 _FORMULA_ROUNDS, _DITHER_ROUNDS = 3, 3
 
@@ -52,30 +53,37 @@ def _cell_mask(dropped: int) -> int:
     return int.from_bytes(bytes(255 << shift & 255 for shift in shifts), "little")
 
 
-def _count_colors(pixels: Pixels, settings: Settings, visible: int) -> Cells:
-    """A histogram of a sample, with cells as coarse as the number of colours allows."""
-    colors, room = settings.colors, _FEWER_CELLS.get(settings.method, _MAX_CELLS)
-    by_activity = _weights_by_activity(colors) if settings.metric == "perceptual" else None
-    step = math.ceil(visible / max(_SAMPLES_PER_COLOR * colors, _LEAST_SAMPLES))
-    dropped, overflowed = _DROPPED + (colors <= 48), False
-    means, weights = np.empty((room, 4), np.float32), np.empty(room, np.float32)
+def _fitting_histogram(
+    pixels: Pixels, dropped: int, step: int, by_activity: Pixels | None, room: int, wanted: int
+) -> tuple[Cells, int]:
+    """Drops more or fewer bits until there are between `wanted` and `room` cells, if it can."""
+    means, weights, overflowed = np.empty((room, 4), np.float32), np.empty(room, np.float32), False
     while True:
         count = _kernels.palette_histogram(
             pixels, _cell_mask(dropped), step, by_activity, means, weights
         )
         if count < 0:
             dropped, overflowed = dropped + 1, True
-        elif overflowed or count >= _CELLS_PER_COLOR * colors:
-            break
-        elif dropped:
-            dropped = max(
-                dropped - (2 * _CELLS_PER_COLOR * colors // max(count, 1)).bit_length() + 1, 0
-            )
-        elif step > 1 and count <= colors:
-            step = 1  # the sample missed the rare colours that keep the image from fitting
+        elif count < wanted and dropped and not overflowed:
+            dropped = max(dropped - (wanted // max(count, 1)).bit_length(), 0)
         else:
-            break
-    cells = Cells(means[:count], weights[:count])
+            return Cells(means[:count], weights[:count]), dropped
+
+
+def _count_colors(pixels: Pixels, settings: Settings, visible: int) -> Cells:
+    """A histogram of a sample, with cells as coarse as the number of colours allows."""
+    colors, room = settings.colors, _FEWER_CELLS.get(settings.method, _MAX_CELLS)
+    by_activity = _weights_by_activity(colors) if settings.metric == "perceptual" else None
+    samples, wanted = max(_SAMPLES_PER_COLOR * colors, _LEAST_SAMPLES), _CELLS_PER_COLOR * colors
+    if settings.method in _ROUGH:
+        samples, wanted = _LEAST_SAMPLES, 2 * colors
+    step, dropped = math.ceil(visible / samples), _DROPPED + (samples == _LEAST_SAMPLES)
+    if samples > _LEAST_SAMPLES:  # a tenth of the sample says cheaply how fine the cells must be
+        _, dropped = _fitting_histogram(pixels, dropped, 10 * step, None, room, wanted)
+    cells, dropped = _fitting_histogram(pixels, dropped, step, by_activity, room, wanted)
+    if len(cells.weights) <= colors and step > 1:
+        # The sample missed the rare colours that keep the image from fitting.
+        cells, _ = _fitting_histogram(pixels, dropped, 1, by_activity, room, wanted)
     if settings.metric != "perceptual":
         return cells
     # Small areas of a colour of their own matter more than their size says.
@@ -159,6 +167,6 @@ def design_palette(pixels: Pixels, settings: Settings) -> Design:
     palette, error = _design_with_alpha(
         cells, settings.colors - len(invisible), has_opaque, settings
     )
-    numbers = packed(np.vstack([invisible, palette]))
-    palette = unpacked(numbers[np.sort(np.unique(numbers, return_index=True)[1])])
+    distinct = dict.fromkeys(packed(np.vstack([invisible, palette])).tolist())
+    palette = unpacked(np.array(list(distinct), np.uint32))
     return Design(palette if settings.method == "kohonen" else palette[luma_order(palette)], error)

@@ -27,7 +27,7 @@ _ALPHA_WEIGHT = 0.9
 _MATRICES: dict[str, Floats] = {
     "rgb": np.eye(3),
     "yiq": 255 * YIQ * np.sqrt([[0.5053], [0.299], [0.1957]]),
-    "yiq_fixed": YIQ * np.array([[255], [256], [256]]) * np.sqrt([[129], [76], [50]]) / 16,
+    "yiq_fixed": np.diag(np.sqrt([129, 76, 50]) * [255, 256, 256] / 16) @ YIQ,
     "yuv": YUV * np.sqrt([[1], [0.3], [0.3]]),
 }
 
@@ -47,7 +47,8 @@ def is_euclidean(metric: str) -> bool:
 def _perceptual(colors: int) -> Floats:
     red, blue, skew = (tuned(name, colors) for name in ("luma_red", "luma_blue", "skew"))
     opponents = np.array([[red, 1 - red - blue, blue], [1, -1 - skew, skew], [-0.5, -0.5, 1]])
-    return np.diag([1, tuned("red_green", colors), tuned("blue_yellow", colors)]) @ opponents
+    gains = np.array([1, tuned("red_green", colors), tuned("blue_yellow", colors)])
+    return np.asarray(gains[:, None] * opponents)
 
 
 def matrix_of(metric: str, colors: int) -> Floats | None:
@@ -111,11 +112,12 @@ def axes_of(matrix: Floats) -> Floats:
 
 def to_coordinates(colors: Floats, axes: Floats) -> Floats:
     """RGBA as `coordinates` in core/palette/nearest.h has it."""
-    shifted = colors - np.array([0, 0, 0, OPAQUE], np.float64)
-    if shifted[:, 3].any():
-        shifted[:, :3] += (shifted[:, :3] - 128) * (shifted[:, 3:] / OPAQUE)
-    result: Floats = (shifted @ axes.astype(np.float64)).astype(np.float32)
-    return result
+    values, clear = colors.astype(np.float32), OPAQUE - colors[:, 3]
+    if clear.any():
+        values[:, :3] += (128 - values[:, :3]) * (clear[:, None] / OPAQUE)
+    values[:, 3] = -clear
+    # Products of two float32 are exact in float64, so fused multiplication changes nothing.
+    return (values.astype(np.float64) @ axes.astype(np.float64)).astype(np.float32)
 
 
 def from_coordinates(points: Floats, axes: Floats) -> Pixels:

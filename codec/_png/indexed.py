@@ -21,14 +21,14 @@ def _pack(indices: Pixels, depth: int) -> Pixels:
     return rows
 
 
-def _deflate(rows: Pixels, filter_type: int, strategy: int, level: int) -> bytes:
+def _deflate(rows: Pixels, level: int, filter_type: int, strategy: int) -> bytes:
     """Filters 0, 1 and 2 subtract nothing, the byte to the left and the byte above."""
     lines = np.column_stack([np.full(len(rows), filter_type, np.uint8), rows])
     if filter_type == 1:
         lines[:, 2:] -= rows[:, :-1]
     elif filter_type == 2:
         lines[1:, 1:] -= rows[:-1]
-    deflater = zlib.compressobj(level, memLevel=8, strategy=strategy)
+    deflater = zlib.compressobj(level, strategy=strategy)
     return deflater.compress(lines.tobytes()) + deflater.flush()
 
 
@@ -38,7 +38,7 @@ def _best_way(rows: Pixels) -> tuple[int, int]:
     if len(rows) > _TRIAL_BANDS * band:
         rows = np.vstack([part[:band] for part in np.array_split(rows, _TRIAL_BANDS)])
     ways = [(filter_type, strategy) for filter_type in range(3) for strategy in _STRATEGIES]
-    return min(ways, key=lambda way: len(_deflate(rows, *way, level=6)))
+    return min(ways, key=lambda way: len(_deflate(rows, 6, *way)))
 
 
 def write_indexed_png(
@@ -49,5 +49,5 @@ def write_indexed_png(
     if palette.shape[1] == 4:
         tables += chunks.chunk(b"tRNS", palette[:, 3].tobytes().rstrip(b"\xff") or b"\xff")
     rows, (height, width) = _pack(indices, depth), indices.shape
-    deflated = _deflate(rows, *_best_way(rows), level=level)
+    deflated = _deflate(rows, level, *_best_way(rows))
     return chunks.assemble(width, height, depth, chunks.PALETTE, deflated, metadata, tables)

@@ -10,45 +10,50 @@
 #include "base/simd.h"
 #include "palette/color.h"
 
-enum { MAX_CELLS = 1 << 16, GRID_MARGIN = 4, LIST_STEP = 8 };
+enum { MAX_CELLS = 1 << 16, GRID_MARGIN = 4, LIST_STEP = 16, LEAST_PIECES = LIST_STEP / N32 };
 /* Quarters are stored times 16, which keeps the last 8 bits of every product clear. */
 enum { QUARTER = 16, MAX_QUARTERS = 1600, NEVER = 3 << 29 };
 
-/* A piece of a list. Lists are too short to fill the widest vectors. */
-#if VECTOR_BYTES == 16
-enum { PIECE = 4 };
-typedef vi32 Scores;
-INLINE Scores products(Scores a, int32_t b) { return madd((vi16)a, (vi16)splat_i32(b)); }
-INLINE Scores lower(Scores a, Scores b) { return min_i32(a, b); }
-INLINE Scores fold_pairs(Scores a, Scores b) {
-    return lower(__builtin_shufflevector(a, b, 0, 2, 4, 6),
-                 __builtin_shufflevector(a, b, 1, 3, 5, 7));
+/* A vector's worth of a list. */
+typedef struct {
+    vi32 xy, z, base;
+} Piece;
+
+/* Halves the lanes of `a`, and then those of `b`, by the minimum of neighbouring lanes. */
+#if VECTOR_BYTES == 64
+INLINE vi32 fold_lanes(vi32 a, vi32 b) {
+    return min_i32((vi32)_mm512_shuffle_i32x4((vraw)a, (vraw)b, 0x88),
+                   (vi32)_mm512_shuffle_i32x4((vraw)a, (vraw)b, 0xDD));
 }
-INLINE Scores lowest_of_each(const Scores s[PIECE]) {
-    return fold_pairs(fold_pairs(s[0], s[1]), fold_pairs(s[2], s[3]));
-}
-#else
-enum { PIECE = 8 };
-typedef int32_t Scores __attribute__((vector_size(32), aligned(4)));
-INLINE Scores products(Scores a, int32_t b) {
-    return (Scores)_mm256_madd_epi16((__m256i)a, _mm256_set1_epi32(b));
-}
-INLINE Scores lower(Scores a, Scores b) { return (Scores)_mm256_min_epi32((__m256i)a, (__m256i)b); }
-INLINE Scores fold_pairs(Scores a, Scores b) {
-    return lower(__builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14),
-                 __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15));
-}
-INLINE Scores lowest_of_each(const Scores s[PIECE]) {
-    Scores a = fold_pairs(fold_pairs(s[0], s[1]), fold_pairs(s[2], s[3]));
-    Scores b = fold_pairs(fold_pairs(s[4], s[5]), fold_pairs(s[6], s[7]));
-    return lower(__builtin_shufflevector(a, b, 0, 1, 2, 3, 8, 9, 10, 11),
-                 __builtin_shufflevector(a, b, 4, 5, 6, 7, 12, 13, 14, 15));
+#elif VECTOR_BYTES == 32
+INLINE vi32 fold_lanes(vi32 a, vi32 b) {
+    return min_i32((vi32)_mm256_permute2x128_si256((vraw)a, (vraw)b, 0x20),
+                   (vi32)_mm256_permute2x128_si256((vraw)a, (vraw)b, 0x31));
 }
 #endif
 
-typedef struct {
-    Scores xy, z, base;
-} Piece;
+/* Element i is the least of scores[i]. */
+INLINE vi32 lowest_of_each(const vi32 scores[N32]) {
+    vi32 folded[LANES];
+    UNROLL for (int i = 0; i < LANES; i++) {
+        vi16 s[4];
+        UNROLL for (int j = 0; j < 4; j++) s[j] = (vi16)scores[4 * i + j];
+        vi16 a = (vi16)min_i32((vi32)zip_low32(s[0], s[1]), (vi32)zip_high32(s[0], s[1]));
+        vi16 b = (vi16)min_i32((vi32)zip_low32(s[2], s[3]), (vi32)zip_high32(s[2], s[3]));
+        folded[i] = min_i32((vi32)zip_low64(a, b), (vi32)zip_high64(a, b));
+    }
+#if VECTOR_BYTES > 16
+    UNROLL for (int count = LANES / 2; count; count /= 2) UNROLL for (int i = 0; i < count; i++)
+        folded[i] = fold_lanes(folded[2 * i], folded[2 * i + 1]);
+#endif
+    return folded[0];
+}
+
+INLINE int32_t lowest_of(vi32 scores) {
+    int32_t least = scores[0];
+    for (int i = 1; i < N32; i++) least = MIN(least, scores[i]);
+    return least;
+}
 
 typedef struct {
     Context *ctx;
@@ -61,7 +66,8 @@ typedef struct {
     int side, inverse_side;
     uint32_t cells[MAX_CELLS]; /* first piece << 8 | pieces; 0 until listed */
     uint32_t whole;            /* the list of all entries */
-    Buffer pieces;
+    Piece *pieces;
+    int used, room;
 } Grid;
 
 INLINE vi32 to_quarters(const Grid *g, vf32 coordinate, int axis) {
@@ -84,25 +90,29 @@ INLINE vi32 score_entries(const Grid *g, int first, int32_t xy, int32_t z) {
            madd((vi16)load_i32(g->z + first), (vi16)splat_i32(z));
 }
 
-/* If memory runs out, the call has failed, and the whole list stands in. */
-static uint32_t store_list(Grid *g, const uint8_t *entries, int count) {
-    int pieces = round_up(count, LIST_STEP) / PIECE, first = g->pieces.size / sizeof(Piece);
-    if (buffer_reserve(g->ctx, &g->pieces, pieces * sizeof(Piece)) != STATUS_OK) return g->whole;
-    Piece *list = (Piece *)g->pieces.data + first;
-    for (int i = 0; i < pieces; i++) list[i] = (Piece){.base = NEVER + (Scores){0}};
-    for (unsigned i = 0; i < (unsigned)count; i++) {
-        Piece *piece = &list[i / PIECE];
-        piece->xy[i % PIECE] = g->xy[entries[i]], piece->z[i % PIECE] = g->z[entries[i]],
-                      piece->base[i % PIECE] = g->base[entries[i]];
-    }
-    g->pieces.size += pieces * sizeof(Piece);
-    return (uint32_t)first << 8 | pieces;
+static bool make_room(Grid *g) {
+    int room = MAX(4 * g->room, 2048 * LEAST_PIECES);
+    Piece *pieces = allocate(g->ctx, room, sizeof(Piece));
+    if (!pieces) return false;
+    if (g->pieces) memcpy(pieces, g->pieces, g->used * sizeof(Piece)), release(g->ctx, g->pieces);
+    g->pieces = pieces, g->room = room;
+    return true;
 }
 
-INLINE int32_t lowest_score(const int32_t *scores, int count) {
-    int32_t least = INT32_MAX;
-    for (int i = 0; i < count; i++) least = MIN(least, scores[i]);
-    return least;
+/* If memory runs out, the call has failed, and the whole list stands in. */
+static uint32_t store_list(Grid *g, const uint8_t *entries, int count) {
+    int pieces = round_up(count, LIST_STEP) / N32, first = g->used;
+    if (first + pieces > g->room && !make_room(g)) return g->whole;
+    Piece *list = g->pieces + first;
+    for (int i = 0; i < pieces; i++) list[i] = (Piece){.base = splat_i32(NEVER)};
+    for (unsigned i = 0; i < (unsigned)count; i++) {
+        Piece *piece = &list[i / N32];
+        piece->xy[i % N32] = g->xy[entries[i]];
+        piece->z[i % N32] = g->z[entries[i]];
+        piece->base[i % N32] = g->base[entries[i]];
+    }
+    g->used += pieces;
+    return (uint32_t)first << 8 | pieces;
 }
 
 /* Lists the entries that beat the one nearest to a cell's centre somewhere in the cell. */
@@ -113,15 +123,14 @@ static NOINLINE uint32_t list_cell(Grid *g, int number) {
     for (int c = 0; c < 3; c++)
         if (cell[c] == 0 || cell[c] == g->last[c]) return g->cells[number] = g->whole;
     ColorBits center = g->low + cell * g->side + g->side / 2;
-    int32_t scores[MAX_COLORS], bests[N32];
+    int32_t scores[MAX_COLORS];
     vi32 best = splat_i32(INT32_MAX);
     for (int i = 0; i < g->count; i += N32) {
         vi32 score = score_entries(g, i, PAIR(center[0], center[1]), PAIR(center[2], 0));
         store_i32(scores + i, score);
         best = min_i32(best, score);
     }
-    store_i32(bests, best);
-    int least = lowest_score(bests, N32), anchor = least & 255, count = 0;
+    int least = lowest_of(best), anchor = least & 255, count = 0;
     vi16 reach = splat_i16((g->side / 2 + 1) * QUARTER);
     uint8_t entries[MAX_COLORS];
     for (int i = 0; i < g->count; i += N32) {
@@ -140,14 +149,19 @@ INLINE uint32_t list_of(Grid *g, int cell) {
     return LIKELY(g->cells[cell]) ? g->cells[cell] : list_cell(g, cell);
 }
 
-INLINE Scores score_piece(const Piece *piece, int32_t xy, int32_t z) {
-    return piece->base - products(piece->xy, xy) - products(piece->z, z);
+INLINE vi32 score_piece(const Piece *piece, int32_t xy, int32_t z) {
+    return piece->base - madd((vi16)piece->xy, (vi16)splat_i32(xy)) -
+           madd((vi16)piece->z, (vi16)splat_i32(z));
 }
 
-INLINE Scores score_list(const Piece *pieces, uint32_t list, int32_t xy, int32_t z) {
+/* Nearly all lists have the least length, so the branch is predictable. */
+INLINE vi32 score_list(const Piece *pieces, uint32_t list, int32_t xy, int32_t z) {
     const Piece *piece = pieces + (list >> 8);
-    Scores best = score_piece(piece, xy, z);
-    for (uint32_t i = 1; i < (list & 255); i++) best = lower(best, score_piece(piece + i, xy, z));
+    vi32 best = score_piece(piece, xy, z);
+    UNROLL for (int i = 1; i < LEAST_PIECES; i++) best =
+        min_i32(best, score_piece(piece + i, xy, z));
+    for (uint32_t i = LEAST_PIECES; UNLIKELY(i < (list & 255)); i++)
+        best = min_i32(best, score_piece(piece + i, xy, z));
     return best;
 }
 
@@ -159,17 +173,13 @@ enum { INVERSE_BITS = 18 };
 INLINE int grid_nearest(Grid *g, Color color) {
     ColorBits at = color_to_quarters(g, color);
     uint32_t list = g->whole;
-    if (g->count > 2 * LIST_STEP) {
+    if (g->count > LIST_STEP) {
         int cell = 0;
         UNROLL for (int c = 0; c < 3; c++) cell +=
             clamp(CELL_ALONG(g, at[c], c), 0, g->last[c]) * g->strides[c];
         list = list_of(g, cell);
     }
-    Scores scores =
-               score_list((const Piece *)g->pieces.data, list, PAIR(at[0], at[1]), PAIR(at[2], 0)),
-           copies[PIECE];
-    UNROLL for (int i = 0; i < PIECE; i++) copies[i] = scores;
-    return lowest_of_each(copies)[0] & 255;
+    return lowest_of(score_list(g->pieces, list, PAIR(at[0], at[1]), PAIR(at[2], 0))) & 255;
 }
 
 /* For a colour in each element. Both ways give the same, so the tier may choose between them. */
@@ -188,25 +198,19 @@ INLINE vi32 grid_nearest_each(Grid *g, const vf32 color[3]) {
     }
     UNROLL for (int c = 0; c < 3; c++) cell +=
         min_i32(max_i32(CELL_ALONG(g, at[c], c), (vi32){0}), splat_i32(g->last[c])) * g->strides[c];
-    int32_t lists[N32], xys[N32], zs[N32], found[N32];
+    int32_t lists[N32], xys[N32], zs[N32];
     store_i32(lists, cell), store_i32(xys, xy), store_i32(zs, z);
     __asm__("" : "+m"(lists), "+m"(xys), "+m"(zs)); /* loads are cheaper than extracting elements */
     for (int i = 0; i < N32; i++) lists[i] = list_of(g, lists[i]);
-    const Piece *pieces = (const Piece *)g->pieces.data;
-    UNROLL for (int first = 0; first < N32; first += PIECE) {
-        Scores scores[PIECE];
-        UNROLL for (int i = 0; i < PIECE; i++) scores[i] =
-            score_list(pieces, lists[first + i], xys[first + i], zs[first + i]);
-        Scores lowest = lowest_of_each(scores);
-        memcpy(found + first, &lowest, sizeof lowest);
-    }
-    return load_i32(found) & 255;
+    vi32 scores[N32];
+    UNROLL for (int i = 0; i < N32; i++) scores[i] = score_list(g->pieces, lists[i], xys[i], zs[i]);
+    return lowest_of_each(scores) & 255;
 }
 
 /* Covers a box with cells of about `spacing`, or larger if there would be too many. */
 static void place_grid(Grid *g, Color low, Color high, float spacing) {
     ColorBits first = color_to_quarters(g, low), span = color_to_quarters(g, high) - first, cells;
-    for (g->side = clamp(4 * spacing, 4, 64);; g->side++) {
+    for (g->side = spacing ? clamp(4 * spacing, 4, 64) : 64;; g->side++) {
         cells = span / g->side + 2 * GRID_MARGIN + 1;
         if (cells[0] * cells[1] * cells[2] <= MAX_CELLS) break;
     }

@@ -1,7 +1,7 @@
 #include "base/threads.h"
 #include "palette/swath.h"
 
-enum { JOB_PIXELS = 1 << 17, REACH = 2, MAX_MIXED = 4, MAX_STRETCH = 512 };
+enum { JOB_PIXELS = 1 << 17, REACH = 2, MAX_MIXED = 8, MAX_STRETCH = 512 };
 
 typedef struct {
     Context *ctx;
@@ -42,10 +42,11 @@ static Mix find_mix(Finder *f, uint32_t pixel) {
     Mix mix = {1, {nearest(f, color, pixel)}, {1}};
     Color mean = f->colors[mix.indices[0]];
     color = mean + (color - mean) * f->mapping->calm;
+    float close_enough = squared_distance(color, mean) / 100;
     for (int stretch = 1; mix.count < MAX_MIXED && stretch <= MAX_STRETCH;) {
         Color lacking = color - mean;
         float error = dot(lacking, lacking);
-        if (error < 0.01f ||
+        if (error < MAX(0.01f, close_enough) ||
             (stretch > 2 && stretch * stretch * error > 4 * f->mapping->limit * f->mapping->limit))
             break;
         int index = nearest(f, color + lacking * (float)stretch, pixel);

@@ -98,42 +98,85 @@ Status design_octree(Context *ctx, Points *points, Centers *centers) {
 
 /* Merging never makes a cluster cheaper to join, so a stale cost is still a lower bound. */
 typedef struct {
-    float cost;
     int partner, time; /* the count of merges when it was found */
     int changed;       /* the count of merges when this cluster last grew or went */
 } Pairing;
 
-static void find_partner(const Points *points, Pairing *pairings, int index, int time) {
-    float least = INFINITY;
-    int partner = index;
-    for (int i = 0; i < points->count; i++) {
-        if (i == index || points->weights[i] == 0) continue;
-        float cost = merge_cost(points->at[index], points->weights[index], points->at[i],
-                                points->weights[i]);
-        if (cost < least) least = cost, partner = i;
+/* Four clusters by coordinate, so that their costs are found together. */
+typedef struct {
+    Color at[4], inverse; /* 1 / weight */
+} Four;
+
+typedef struct {
+    Points *points;
+    Four *fours;
+    Pairing *pairings;
+    Color *costs, *trial; /* four to an element: of each cluster's pairing, and scratch */
+    int groups, merges;
+} Clusters;
+
+static int cheapest(const Color *costs, int groups) {
+    ColorBits least = (ColorBits)costs[0], best = {0};
+    for (int i = 1; i < groups; i++) {
+        ColorBits lower = (ColorBits)costs[i] < least;
+        least ^= (least ^ (ColorBits)costs[i]) & lower;
+        best ^= (best ^ i) & lower;
     }
-    pairings[index] = (Pairing){least, partner, time, pairings[index].changed};
+    int lane = 0;
+    for (int i = 1; i < 4; i++)
+        if (least[i] < least[lane]) lane = i;
+    return 4 * best[lane] + lane;
+}
+
+static void place(Clusters *c, int index, Color at, float weight) {
+    for (int axis = 0; axis < 4; axis++) c->fours[index / 4].at[axis][index % 4] = at[axis];
+    c->fours[index / 4].inverse[index % 4] = 1 / weight;
+}
+
+static void retire(Clusters *c, int index) {
+    place(c, index, (Color){INFINITY}, 1);
+    c->costs[index / 4][index % 4] = INFINITY;
+}
+
+static void find_partner(Clusters *c, int index) {
+    Color at = c->points->at[index];
+    float inverse = 1 / c->points->weights[index];
+    for (int i = 0; i < c->groups; i++) {
+        Color sum = {0};
+        UNROLL for (int axis = 0; axis < 4; axis++) sum +=
+            (c->fours[i].at[axis] - at[axis]) * (c->fours[i].at[axis] - at[axis]);
+        c->trial[i] = sum / (c->fours[i].inverse + inverse);
+    }
+    c->trial[index / 4][index % 4] = INFINITY;
+    int partner = c->pairings[index].partner = cheapest(c->trial, c->groups);
+    c->pairings[index].time = c->merges;
+    c->costs[index / 4][index % 4] = c->trial[partner / 4][partner % 4];
+}
+
+static void merge(Clusters *c, int kept, int other) {
+    Points *points = c->points;
+    merge_into(&points->at[kept], &points->weights[kept], points->at[other],
+               points->weights[other]);
+    points->weights[other] = 0;
+    place(c, kept, points->at[kept], points->weights[kept]);
+    retire(c, other);
+    c->pairings[kept].changed = c->pairings[other].changed = ++c->merges;
 }
 
 /* Xiang and Joy (1994), with Ward's cost. */
 Status design_agglomerative(Context *ctx, Points *points, Centers *centers) {
-    Pairing *pairings;
-    ALLOCATE_ZEROED(ctx, pairings, points->count);
-    for (int i = 0; i < points->count; i++) find_partner(points, pairings, i, 0);
-    for (int merges = 0; points->count - merges > centers->count;) {
-        int best = 0;
-        float least = INFINITY;
-        for (int i = 0; i < points->count; i++)
-            if (pairings[i].cost < least) best = i, least = pairings[i].cost;
-        int other = pairings[best].partner;
-        if (pairings[other].changed <= pairings[best].time) {
-            merge_into(&points->at[best], &points->weights[best], points->at[other],
-                       points->weights[other]);
-            points->weights[other] = 0;
-            pairings[other].cost = INFINITY;
-            pairings[best].changed = pairings[other].changed = ++merges;
-        }
-        find_partner(points, pairings, best, merges);
+    Clusters c = {points, .groups = ceil_div(points->count, 4)};
+    ALLOCATE_ZEROED(ctx, c.pairings, points->count);
+    ALLOCATE(ctx, c.fours, c.groups);
+    ALLOCATE(ctx, c.costs, c.groups);
+    ALLOCATE(ctx, c.trial, c.groups);
+    for (int i = 0; i < points->count; i++) place(&c, i, points->at[i], points->weights[i]);
+    for (int i = points->count; i < 4 * c.groups; i++) retire(&c, i);
+    for (int i = 0; i < points->count; i++) find_partner(&c, i);
+    while (points->count - c.merges > centers->count) {
+        int best = cheapest(c.costs, c.groups), other = c.pairings[best].partner;
+        if (c.pairings[other].changed <= c.pairings[best].time) merge(&c, best, other);
+        find_partner(&c, best);
     }
     centers->count = 0;
     for (int i = 0; i < points->count; i++)
