@@ -1,0 +1,1 @@
+"""The classic block coders. docs/block-coders.md describes them."""
