@@ -1,0 +1,1 @@
+"""The lossless and near-lossless predictive coder."""
