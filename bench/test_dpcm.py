@@ -26,7 +26,11 @@ PEERS: dict[str, tuple[str, Any, Any]] = {
     ),
 }
 # Bits per pixel, encode, decode.
-GOALS = {"fast": ("10.0", "1.5x", "1.5x"), "balanced": ("9.1", "2x", "2x"), "best": ("8.7", "1x", "")}
+GOALS = {
+    "fast": ("10.0", "1.5x", "1.5x"),
+    "balanced": ("9.1", "2x", "2x"),
+    "best": ("8.7", "1x", ""),
+}
 
 
 @pytest.mark.parametrize("effort", GOALS)
@@ -42,7 +46,10 @@ def test_near_lossless(kodak_images: list[Pixels], max_error: int) -> None:
     ours = sum(len(codec.encode(image, "dpcm", max_error=max_error)) for image in kodak_images)
     theirs = sum(len(imagecodecs.jpegls_encode(image, level=max_error)) for image in kodak_images)
     per_pixel = 8 / (768 * 512 * len(kodak_images))
-    record(f"dpcm max_error={max_error}", f"{ours * per_pixel:.2f} bits per pixel, JPEG-LS {theirs * per_pixel:.2f}")
+    record(
+        f"dpcm max_error={max_error}",
+        f"{ours * per_pixel:.2f} bits per pixel, JPEG-LS {theirs * per_pixel:.2f}",
+    )
 
 
 def test_quality_scale(kodak_images: list[Pixels]) -> None:
@@ -52,7 +59,11 @@ def test_quality_scale(kodak_images: list[Pixels]) -> None:
         return codec.metrics.ssimulacra2(image, ours) - codec.metrics.ssimulacra2(image, theirs)
 
     gaps = (np.mean([gap(image, quality) for image in kodak_images]) for quality in (50, 75, 90))
-    record("dpcm minus libjpeg-turbo, quality 50, 75, 90", ", ".join(f"{g:+.1f}" for g in gaps), "within 3")
+    record(
+        "dpcm minus libjpeg-turbo, quality 50, 75, 90",
+        ", ".join(f"{g:+.1f}" for g in gaps),
+        "within 3",
+    )
 
 
 @pytest.mark.parametrize("direction", ["encode", "decode"])
@@ -66,7 +77,14 @@ def test_speed(benchmark: Any, kodak_images: list[Pixels], effort: str, directio
 
     name = f"dpcm-{effort} {direction}"
     if direction == "encode":
-        race(benchmark, name, encode, {peer: lambda: list(map(their_encode, images))}, rounds=3, goal=GOALS[effort][1])
+        race(
+            benchmark,
+            name,
+            encode,
+            {peer: lambda: list(map(their_encode, images))},
+            rounds=3,
+            goal=GOALS[effort][1],
+        )
         return
     ours, theirs = encode(), list(map(their_encode, images))
     race(

@@ -23,7 +23,9 @@ class DpcmEncoder(Encoder):
         """A bound between two integers gives some rows the one and the rest the other."""
         request = self.request
         effort = EFFORTS.index(request.effort)
-        payload = _kernels.dpcm_encode(request.pixels, request.bits, effort, min(bound, self.peak), request.threads)
+        payload = _kernels.dpcm_encode(
+            request.pixels, request.bits, effort, min(bound, self.peak), request.threads
+        )
         return wrap(request, MODEL, payload)
 
     @functools.cached_property

@@ -8,7 +8,18 @@ from codec._image import Pixels, sample_type
 from codec._reader import ReadOptions
 
 # DpcmPart of core/dpcm/dpcm.h.
-_PARTS = ("parameters", "green or grey", "red", "blue", "low bits", "repeats", "palette", "huffman", "stored", "alpha")
+_PARTS = (
+    "parameters",
+    "green or grey",
+    "red",
+    "blue",
+    "low bits",
+    "repeats",
+    "palette",
+    "huffman",
+    "stored",
+    "alpha",
+)
 
 
 class DpcmReader(CdcReader):

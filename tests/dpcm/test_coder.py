@@ -34,7 +34,9 @@ def test_round_trip(effort, case):
 @given(any_image, st.sampled_from([1, 2, 3, 20, 255, 30000, 65535, 10**30]))
 def test_error_bound_holds_and_alpha_stays_exact(effort, case, max_error):
     image, bits = case
-    result = codec.decode(codec.encode(image, "dpcm", bits=bits, effort=effort, max_error=max_error))
+    result = codec.decode(
+        codec.encode(image, "dpcm", bits=bits, effort=effort, max_error=max_error)
+    )
     assert largest_error(result, image) <= max_error
     assert result.max() < 1 << bits
     if image.ndim == 3 and image.shape[2] % 2 == 0:
@@ -92,7 +94,9 @@ def test_no_sample_is_larger_than_its_png(path):
 def test_dithered_images_beat_their_palette_png(colours):
     picture = PIL.Image.fromarray(photo(256, 256))
     dithered = picture.quantize(palette=picture.quantize(colours))
-    assert len(exact_file(np.asarray(dithered.convert("RGB")))) < len(pillow_encode(dithered, "PNG"))
+    assert len(exact_file(np.asarray(dithered.convert("RGB")))) < len(
+        pillow_encode(dithered, "PNG")
+    )
 
 
 @efforts
@@ -115,7 +119,12 @@ def test_noise_grows_by_its_headers_alone(effort, bits):
 
 
 def test_effort_and_error_make_files_smaller():
-    sizes = np.array([[len(codec.encode(photo(), "dpcm", effort=effort, max_error=n)) for n in (0, 1, 4)] for effort in EFFORTS])
+    sizes = np.array(
+        [
+            [len(codec.encode(photo(), "dpcm", effort=effort, max_error=n)) for n in (0, 1, 4)]
+            for effort in EFFORTS
+        ]
+    )
     assert (np.diff(sizes, axis=0) < 0).all()
     assert (np.diff(sizes, axis=1) < 0).all()
 

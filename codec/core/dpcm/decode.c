@@ -44,16 +44,19 @@ static Status split_streams(Context *ctx, Bytes body, int *bound, Bytes streams[
 }
 
 /* A palette of one entry has no record of indices. */
-static Status split_palette(Context *ctx, Record record, int *count, Record *entries, Record *indices) {
+static Status split_palette(Context *ctx, Record record, int *count, Record *entries,
+                            Record *indices) {
     TRY(take_number(ctx, &record.body, FIELD_BYTES, count));
-    if (*count < 1 || *count > (record.kind == KIND_COLOURS ? MAX_COLOURS : 1 << 16)) return dpcm_damaged(ctx, "a palette has an impossible size");
+    if (*count < 1 || *count > (record.kind == KIND_COLOURS ? MAX_COLOURS : 1 << 16))
+        return dpcm_damaged(ctx, "a palette has an impossible size");
     TRY(take_record(ctx, &record.body, KIND_COARSE_FIT, entries));
     if (*count > 1) TRY(take_record(ctx, &record.body, KIND_LEVELS, indices));
     return expect_end(ctx, record.body);
 }
 
 static Status decode_stored(Context *ctx, Bytes body, const Image *image) {
-    if (body.size != stored_size(image)) return dpcm_damaged(ctx, "stored samples do not fit their tile");
+    if (body.size != stored_size(image))
+        return dpcm_damaged(ctx, "stored samples do not fit their tile");
     uint32_t window = 0;
     int held = 0;
     for (int y = 0; y < image->height; y++)
@@ -61,18 +64,21 @@ static Status decode_stored(Context *ctx, Bytes body, const Image *image) {
             for (int c = 0; c < image->channels; c++) {
                 for (; held < image->bits; held += 8) window = window << 8 | *body.data++;
                 held -= image->bits;
-                set_sample(layer_pixel(image, x, y), c, image->bits > 8, window >> held & image_peak(image));
+                set_sample(layer_pixel(image, x, y), c, image->bits > 8,
+                           window >> held & image_peak(image));
             }
     return STATUS_OK;
 }
 
 static Status decode_samples(Context *ctx, Record record, const Image *image) {
     if (record.kind == KIND_STORED) return decode_stored(ctx, record.body, image);
-    if (record.kind == KIND_HUFFMAN) return KERNELS(ctx, dpcm_huffman)->decode(ctx, image, record.body);
-Layer layer = {*image, record.kind};
+    if (record.kind == KIND_HUFFMAN)
+        return KERNELS(ctx, dpcm_huffman)->decode(ctx, image, record.body);
+    Layer layer = {*image, record.kind};
     Bytes streams[STREAMS];
     TRY(split_streams(ctx, record.body, &layer.bound, streams));
-    if (layer.bound > image_peak(image) * DPCM_BOUND_UNIT) return dpcm_damaged(ctx, "an error bound is above the largest sample");
+    if (layer.bound > image_peak(image) * DPCM_BOUND_UNIT)
+        return dpcm_damaged(ctx, "an error bound is above the largest sample");
     layer.repeats = streams[STREAM_REPEATS].size > 0;
     return KERNELS(ctx, dpcm_prediction)->decode(ctx, &layer, streams);
 }
@@ -82,7 +88,8 @@ static Status decode_palette(Context *ctx, Record record, const Image *image) {
     Record entries, indices;
     Palette palette;
     TRY(split_palette(ctx, record, &count, &entries, &indices));
-    if (count > 1 && (size_t)count > image_pixels(image) * image->channels) return dpcm_damaged(ctx, "a palette is larger than its tile");
+    if (count > 1 && (size_t)count > image_pixels(image) * image->channels)
+        return dpcm_damaged(ctx, "a palette is larger than its tile");
     TRY(palette_open(ctx, image, record.kind, count, &palette));
     TRY(decode_samples(ctx, entries, &palette.entries));
     if (count > 1) TRY(decode_samples(ctx, indices, &palette.indices));
@@ -96,7 +103,7 @@ static Status decode_palette(Context *ctx, Record record, const Image *image) {
 static Status count_bytes(Context *ctx, Record record, uint64_t *bytes) {
     int number;
     if (record.kind <= KIND_HUFFMAN) {
- bytes[record.kind == KIND_STORED ? DPCM_STORED : DPCM_HUFFMAN] += record.body.size;
+        bytes[record.kind == KIND_STORED ? DPCM_STORED : DPCM_HUFFMAN] += record.body.size;
     } else if (record.kind < KIND_LEVELS) {
         Bytes streams[STREAMS];
         TRY(split_streams(ctx, record.body, &number, streams));
@@ -110,7 +117,8 @@ static Status count_bytes(Context *ctx, Record record, uint64_t *bytes) {
     return STATUS_OK;
 }
 
-Status dpcm_survey(Context *ctx, const uint8_t *data, size_t size, const Image *shape, uint64_t bytes[DPCM_PARTS]) {
+Status dpcm_survey(Context *ctx, const uint8_t *data, size_t size, const Image *shape,
+                   uint64_t bytes[DPCM_PARTS]) {
     Bytes rest = {data, size};
     memset(bytes, 0, DPCM_PARTS * sizeof *bytes);
     for (int64_t i = 0, count = dpcm_layer_count(shape); i < count; i++) {
@@ -136,7 +144,8 @@ static Status decode_job(void *shared, int index, int worker) {
     Image layer = dpcm_layer(decoding->image, index);
     Record record = decoding->records[index];
     TRY(context_poll(decoding->ctx));
-    return (record.kind < KIND_LEVELS ? decode_samples : decode_palette)(decoding->ctx, record, &layer);
+    return (record.kind < KIND_LEVELS ? decode_samples : decode_palette)(decoding->ctx, record,
+                                                                         &layer);
 }
 
 Status dpcm_decode(Context *ctx, const uint8_t *data, size_t size, const Image *image) {

@@ -17,7 +17,7 @@ typedef enum {
     DPCM_REPEATS,
     DPCM_PALETTE,
     DPCM_HUFFMAN,
-DPCM_STORED,
+    DPCM_STORED,
     DPCM_ALPHA,
     DPCM_PARTS
 } DpcmPart;

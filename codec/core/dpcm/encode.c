@@ -4,7 +4,8 @@
 #include "dpcm/repeats.h"
 #include "entropy/bits.h"
 
-/* By repeats_estimate: from the first figure repeats are tried, and from the second nothing else. */
+/* By repeats_estimate: from the first figure repeats are tried, and from the second nothing else.
+ */
 static const struct {
     Kind kind;
     int try_repeats, only_repeats;
@@ -35,7 +36,9 @@ static Status try_stored(Context *ctx, const Image *image, Buffer *best) {
     BitWriter writer = {.at = record.data + record.size};
     for (int y = 0; y < image->height; y++)
         for (int x = 0; x < image->width; x++)
-            for (int c = 0; c < image->channels; c++) bits_put(&writer, get_sample(layer_pixel(image, x, y), c, image->bits > 8), image->bits);
+            for (int c = 0; c < image->channels; c++)
+                bits_put(&writer, get_sample(layer_pixel(image, x, y), c, image->bits > 8),
+                         image->bits);
     record.size += size;
     keep_smaller(ctx, best, record);
     return STATUS_OK;
@@ -67,7 +70,8 @@ static Status try_huffman(Context *ctx, const Image *image, Buffer *best) {
     return STATUS_OK;
 }
 
-static Status try_predictions(Context *ctx, const Image *image, DpcmEffort effort, int bound, Buffer *best) {
+static Status try_predictions(Context *ctx, const Image *image, DpcmEffort effort, int bound,
+                              Buffer *best) {
     Kind kind = EFFORTS[effort].kind;
     int share = repeats_estimate(image);
     if (effort == DPCM_FAST && !bound && share < EFFORTS[effort].only_repeats) {
@@ -75,7 +79,8 @@ static Status try_predictions(Context *ctx, const Image *image, DpcmEffort effor
         /* A code takes at least a bit, which is too much for a very smooth layer. */
         if (8 * best->size > image_pixels(image) * image->channels * 3 / 2) return STATUS_OK;
     }
-    if (share < EFFORTS[effort].only_repeats) TRY(try_prediction(ctx, (Layer){*image, kind, bound, false}, best));
+    if (share < EFFORTS[effort].only_repeats)
+        TRY(try_prediction(ctx, (Layer){*image, kind, bound, false}, best));
     if (share < EFFORTS[effort].try_repeats) return STATUS_OK;
     TRY(try_prediction(ctx, (Layer){*image, kind, bound, true}, best));
     /* Sharp edges suit the median, and errors can spoil repeats. */
@@ -85,7 +90,8 @@ static Status try_predictions(Context *ctx, const Image *image, DpcmEffort effor
 }
 
 /* Closes the palette. */
-static Status try_palette(Context *ctx, Kind kind, Palette *palette, DpcmEffort effort, Buffer *best) {
+static Status try_palette(Context *ctx, Kind kind, Palette *palette, DpcmEffort effort,
+                          Buffer *best) {
     Buffer entries = {0}, indices = {0}, record = {0};
     int count = palette->entries.width;
     TRY(try_prediction(ctx, (Layer){palette->entries, KIND_MEDIAN}, &entries));
@@ -93,7 +99,9 @@ static Status try_palette(Context *ctx, Kind kind, Palette *palette, DpcmEffort 
     if (count > 1) {
         TRY(try_predictions(ctx, &palette->indices, effort, 0, &indices));
         /* Neighbours in the list may be far apart in colour, which leaves more to the guesses. */
-        if (kind == KIND_COLOURS) TRY(try_prediction(ctx, (Layer){palette->indices, EFFORTS[effort].kind, 0, true}, &indices));
+        if (kind == KIND_COLOURS)
+            TRY(try_prediction(ctx, (Layer){palette->indices, EFFORTS[effort].kind, 0, true},
+                               &indices));
         TRY(try_stored(ctx, &palette->indices, &indices));
     }
     TRY(start_record(ctx, &record, kind, FIELD_BYTES + entries.size + indices.size));
@@ -107,7 +115,8 @@ static Status try_palette(Context *ctx, Kind kind, Palette *palette, DpcmEffort 
     return STATUS_OK;
 }
 
-static Status encode_layer(Context *ctx, const Image *image, DpcmEffort effort, int bound, Buffer *best) {
+static Status encode_layer(Context *ctx, const Image *image, DpcmEffort effort, int bound,
+                           Buffer *best) {
     Palette palette = {0};
     if (image->channels > 1) TRY(palette_of_colours(ctx, image, &palette));
     Kind kind = palette.entries.data ? KIND_COLOURS : KIND_LEVELS;

@@ -32,15 +32,20 @@ typedef struct {
     int32_t rows[];
 } Coder;
 
-static size_t row_length(const Image *image) { return (image->width + 2 * MARGIN) * image->channels; }
+static size_t row_length(const Image *image) {
+    return (image->width + 2 * MARGIN) * image->channels;
+}
 
 static Status open_coder(Context *ctx, const Image *image, Coder **result) {
-    
-    Coder *coder = *result = allocate_zeroed(ctx, 1, sizeof *coder + ROWS * row_length(image) * sizeof(int32_t));
+
+    Coder *coder = *result =
+        allocate_zeroed(ctx, 1, sizeof *coder + ROWS * row_length(image) * sizeof(int32_t));
     if (!coder) return ctx->status;
     Sizes *sizes = &coder->sizes;
-    int32_t **rows[ROWS] = {&coder->pixels, &coder->current, &coder->above, &sizes->current, &sizes->above, &sizes->history, &sizes->far};
-    for (int i = 0; i < ROWS; i++) *rows[i] = coder->rows + i * row_length(image) + MARGIN * image->channels;
+    int32_t **rows[ROWS] = {&coder->pixels, &coder->current, &coder->above, &sizes->current,
+                            &sizes->above,  &sizes->history, &sizes->far};
+    for (int i = 0; i < ROWS; i++)
+        *rows[i] = coder->rows + i * row_length(image) + MARGIN * image->channels;
     coder->image = *image;
     token_tables_init(&coder->tables);
     return STATUS_OK;
@@ -55,7 +60,8 @@ static bool build_code(Code *code, const uint8_t *lengths, int index, int bits) 
     for (int length = 1; length <= LONGEST_CODE; length++)
         for (int token = 0; token < TOKENS; token++) {
             if (lengths[token] != length) continue;
-            int span = 1 << (LONGEST_CODE - length), low_bits = MIN(TOKEN_BITS[token] + code->shift, bits);
+            int span = 1 << (LONGEST_CODE - length),
+                low_bits = MIN(TOKEN_BITS[token] + code->shift, bits);
             if (next + span > 1 << LONGEST_CODE) return false;
             memset(code->token_at + next, token, span);
             code->size[token] = length + low_bits;
@@ -78,17 +84,21 @@ INLINE void next_row(Coder *coder, int channels) {
     sizes_next_row(&coder->sizes, coder->image.width, channels);
 }
 
-INLINE void to_differences(int32_t *restrict to, const int32_t *restrict rgb, ptrdiff_t width, int peak) {
+INLINE void to_differences(int32_t *restrict to, const int32_t *restrict rgb, ptrdiff_t width,
+                           int peak) {
     for (ptrdiff_t i = 0; i < 3 * width; i += 3) {
         int base = rgb[i + 1] - peak / 2 - 1;
-        to[i] = rgb[i + 1], to[i + 1] = (rgb[i] - base) & peak, to[i + 2] = (rgb[i + 2] - base) & peak;
+        to[i] = rgb[i + 1], to[i + 1] = (rgb[i] - base) & peak,
+        to[i + 2] = (rgb[i + 2] - base) & peak;
     }
 }
 
-INLINE void from_differences(int32_t *restrict rgb, const int32_t *restrict from, ptrdiff_t width, int peak) {
+INLINE void from_differences(int32_t *restrict rgb, const int32_t *restrict from, ptrdiff_t width,
+                             int peak) {
     for (ptrdiff_t i = 0; i < 3 * width; i += 3) {
         int base = from[i] - peak / 2 - 1;
-        rgb[i] = (from[i + 1] + base) & peak, rgb[i + 1] = from[i], rgb[i + 2] = (from[i + 2] + base) & peak;
+        rgb[i] = (from[i + 1] + base) & peak, rgb[i + 1] = from[i],
+        rgb[i + 2] = (from[i + 2] + base) & peak;
     }
 }
 
@@ -96,12 +106,16 @@ INLINE void predict_row(Coder *coder, int channels, int y) {
     const Image *image = &coder->image;
     next_row(coder, channels);
     dpcm_load_row(image, y, channels == 1 ? coder->current : coder->pixels);
-    if (channels > 1) to_differences(coder->current, coder->pixels, image->width, image_peak(image));
+    if (channels > 1)
+        to_differences(coder->current, coder->pixels, image->width, image_peak(image));
     const int32_t *at = coder->current, *above = coder->above;
     int32_t *restrict folded = coder->sizes.current;
     int peak = image_peak(image), below = peak / 2;
     for (ptrdiff_t i = 0, count = image->width * channels; i < count; i++)
-        folded[i] = fold(((at[i] - median_prediction(at[i - channels], above[i], above[i - channels]) + below) & peak) - below);
+        folded[i] = fold(
+            ((at[i] - median_prediction(at[i - channels], above[i], above[i - channels]) + below) &
+             peak) -
+            below);
 }
 
 INLINE Pixel load_pixel(const int32_t *from) {
@@ -132,19 +146,20 @@ INLINE void restore_row(Coder *coder, int channels, int y) {
 }
 
 INLINE void count_row(Coder *coder, int channels) {
-    const int32_t *at = coder->sizes.current, *far = coder->sizes.far, *end = at + coder->image.width * channels;
-    while (at < end)
-        UNROLL for (int c = 0; c < channels; c++, at++, far++) {
+    const int32_t *at = coder->sizes.current, *far = coder->sizes.far,
+                  *end = at + coder->image.width * channels;
+    while (at < end) UNROLL for (int c = 0; c < channels; c++, at++, far++) {
             int index = code_index(far, at, channels);
-            coder->counts[c][index][coder->tables.token_of[MIN(*at >> class_shift(2 * index), LAST_EDGE)]]++;
+            coder->counts[c][index]
+                         [coder->tables.token_of[MIN(*at >> class_shift(2 * index), LAST_EDGE)]]++;
         }
 }
 
 INLINE void write_row(Coder *coder, int channels, BitWriter *out) {
     BitWriter writer = *out;
-    const int32_t *at = coder->sizes.current, *far = coder->sizes.far, *end = at + coder->image.width * channels;
-    while (at < end)
-        UNROLL for (int c = 0; c < channels; c++, at++, far++) {
+    const int32_t *at = coder->sizes.current, *far = coder->sizes.far,
+                  *end = at + coder->image.width * channels;
+    while (at < end) UNROLL for (int c = 0; c < channels; c++, at++, far++) {
             const Code *code = coder->codes[c] + code_index(far, at, channels);
             int token = coder->tables.token_of[MIN(*at >> code->shift, LAST_EDGE)];
             bits_add(&writer, *at + code->offset[token], code->size[token]);
@@ -157,11 +172,11 @@ INLINE void read_row(Coder *coder, int channels, BitReader *in) {
     BitReader reader = *in;
     int32_t *at = coder->sizes.current, *end = at + coder->image.width * channels;
     const int32_t *far = coder->sizes.far, peak = image_peak(&coder->image);
-    while (at < end)
-        UNROLL for (int c = 0; c < channels; c++, at++, far++) {
+    while (at < end) UNROLL for (int c = 0; c < channels; c++, at++, far++) {
             if (c == 0 || UNLIKELY(reader.count < LONGEST_CODE + 16)) bits_refill(&reader);
             const Code *code = coder->codes[c] + code_index(far, at, channels);
-            int token = code->token_at[reader.bits >> (64 - LONGEST_CODE)], size = code->size[token];
+            int token = code->token_at[reader.bits >> (64 - LONGEST_CODE)],
+                size = code->size[token];
             *at = ((reader.bits >> (-size & 63)) - code->offset[token]) & peak;
             bits_skip(&reader, size);
         }
@@ -184,20 +199,24 @@ static void write_code(Coder *coder, int c, int index, BitWriter *writer) {
         for (int i = 0; i < TOKENS; i++) lengths[leaves[i].symbol] = leaves[i].length;
         for (int token = 0; token < TOKENS; token++) bits_put(writer, lengths[token], LENGTH_BITS);
     }
-    build_code(&coder->codes[c][index], fitted ? lengths : DEFAULT_LENGTHS, index, coder->image.bits);
+    build_code(&coder->codes[c][index], fitted ? lengths : DEFAULT_LENGTHS, index,
+               coder->image.bits);
 }
 
 static bool read_code(Coder *coder, int c, int index, BitReader *reader) {
     uint8_t lengths[TOKENS];
     bits_refill(reader);
     bool fitted = bits_take(reader, 1);
-    for (int token = 0; fitted && token < TOKENS; token++) bits_refill(reader), lengths[token] = bits_take(reader, LENGTH_BITS);
-    return build_code(&coder->codes[c][index], fitted ? lengths : DEFAULT_LENGTHS, index, coder->image.bits);
+    for (int token = 0; fitted && token < TOKENS; token++)
+        bits_refill(reader), lengths[token] = bits_take(reader, LENGTH_BITS);
+    return build_code(&coder->codes[c][index], fitted ? lengths : DEFAULT_LENGTHS, index,
+                      coder->image.bits);
 }
 
 /* Enough for the codes and so many pixels. */
 static size_t size_limit(const Image *image, size_t pixels) {
-    return MAX_CHANNELS * CODES * (TOKENS * LENGTH_BITS / 8 + 1) + pixels * image->channels * (LONGEST_CODE + image->bits) / 8 + 32;
+    return MAX_CHANNELS * CODES * (TOKENS * LENGTH_BITS / 8 + 1) +
+           pixels * image->channels * (LONGEST_CODE + image->bits) / 8 + 32;
 }
 
 INLINE void encode_rows(Coder *coder, int channels, BitWriter *writer) {
@@ -208,7 +227,8 @@ INLINE void encode_rows(Coder *coder, int channels, BitWriter *writer) {
         if (y % SURVEY_PERIOD >= SURVEY_WARM_UP) count_row(coder, channels);
     }
     for (int c = 0; c < channels; c++)
-        for (int index = 0; index < code_count(image->bits); index++) write_code(coder, c, index, writer);
+        for (int index = 0; index < code_count(image->bits); index++)
+            write_code(coder, c, index, writer);
     memset(coder->rows, 0, ROWS * row_length(image) * sizeof *coder->rows);
     for (int y = 0; y < image->height; y++) {
         predict_row(coder, channels, y);
@@ -242,11 +262,13 @@ static Status decode_layer(Context *ctx, const Image *image, Bytes body) {
     BitReader reader = bits_open(padded);
     for (int c = 0; c < image->channels; c++)
         for (int index = 0; index < code_count(image->bits); index++)
-            if (!read_code(coder, c, index, &reader)) return dpcm_damaged(ctx, "a Huffman code is not complete");
+            if (!read_code(coder, c, index, &reader))
+                return dpcm_damaged(ctx, "a Huffman code is not complete");
     for (int y = 0; y < image->height; y++) {
         if (image->channels == 1) decode_row(coder, 1, y, &reader);
         else decode_row(coder, 3, y, &reader);
-        if (bits_left(&reader, padded + body.size) < 0) return dpcm_damaged(ctx, "a stream ends before its tile does");
+        if (bits_left(&reader, padded + body.size) < 0)
+            return dpcm_damaged(ctx, "a stream ends before its tile does");
     }
     release(ctx, padded);
     release(ctx, coder);

@@ -26,7 +26,8 @@ Image dpcm_layer(const Image *image, int64_t index) {
     layer.width = (column + 1) * image->width / tiling.across - left;
     layer.height = (row + 1) * image->height / tiling.down - top;
     layer.channels = alpha ? 1 : colours;
-    if (image->data) layer.data = layer_pixel(image, left, top) + (alpha * colours << (image->bits > 8));
+    if (image->data)
+        layer.data = layer_pixel(image, left, top) + (alpha * colours << (image->bits > 8));
     return layer;
 }
 
@@ -38,24 +39,34 @@ Status dpcm_new_image(Context *ctx, int width, int height, int channels, int bit
     return STATUS_OK;
 }
 
-INLINE void load_samples(const uint8_t *restrict row, bool wide, size_t count, int32_t *restrict samples) {
+INLINE void load_samples(const uint8_t *restrict row, bool wide, size_t count,
+                         int32_t *restrict samples) {
     for (size_t i = 0; i < count; i++) samples[i] = get_sample(row, i, wide);
 }
 
-INLINE void store_samples(uint8_t *restrict row, bool wide, size_t count, const int32_t *restrict samples) {
+INLINE void store_samples(uint8_t *restrict row, bool wide, size_t count,
+                          const int32_t *restrict samples) {
     for (size_t i = 0; i < count; i++) set_sample(row, i, wide, samples[i]);
 }
 
 void dpcm_load_row(const Image *image, int y, int32_t *samples) {
     int channels = image->channels;
-    if (image->pixel_stride == image_pixel_bytes(image)) load_samples(image_row(image, y), image->bits > 8, image->width * channels, samples);
-    else for (int x = 0; x < image->width; x++) load_samples(layer_pixel(image, x, y), image->bits > 8, MIN(channels, MAX_CHANNELS), samples + x * channels);
+    if (image->pixel_stride == image_pixel_bytes(image))
+        load_samples(image_row(image, y), image->bits > 8, image->width * channels, samples);
+    else
+        for (int x = 0; x < image->width; x++)
+            load_samples(layer_pixel(image, x, y), image->bits > 8, MIN(channels, MAX_CHANNELS),
+                         samples + x * channels);
 }
 
 void dpcm_store_row(const Image *image, int y, const int32_t *samples) {
     int channels = image->channels;
-    if (image->pixel_stride == image_pixel_bytes(image)) store_samples(image_row(image, y), image->bits > 8, image->width * channels, samples);
-    else for (int x = 0; x < image->width; x++) store_samples(layer_pixel(image, x, y), image->bits > 8, MIN(channels, MAX_CHANNELS), samples + x * channels);
+    if (image->pixel_stride == image_pixel_bytes(image))
+        store_samples(image_row(image, y), image->bits > 8, image->width * channels, samples);
+    else
+        for (int x = 0; x < image->width; x++)
+            store_samples(layer_pixel(image, x, y), image->bits > 8, MIN(channels, MAX_CHANNELS),
+                          samples + x * channels);
 }
 
 Status dpcm_damaged(Context *ctx, const char *what) {

@@ -17,8 +17,8 @@ enum {
     MAX_TERMS = 48,
     MAX_BLOCK = 64,
     WEIGHT_BITS = 12,
-    NEAR_PIXELS = 3,  /* the terms from the current row: two pixels to the left, and the pixel */
-    
+    NEAR_PIXELS = 3, /* the terms from the current row: two pixels to the left, and the pixel */
+
     TERM_LIMIT = 1500 /* keeps the sums of products within 32 bits */
 };
 
@@ -47,11 +47,16 @@ typedef struct {
 } Fit;
 
 INLINE int16_t saturate(int value) { return clamp(value, -INT16_MAX, INT16_MAX); }
-INLINE int target_term(FitShape shape, int channel) { return shape.terms - shape.channels + channel; }
+INLINE int target_term(FitShape shape, int channel) {
+    return shape.terms - shape.channels + channel;
+}
 
 INLINE void fit_gather(const Fit *fit, FitShape shape, int x, int16_t *terms) {
     bool large = shape.terms == 16 * shape.channels;
-    const struct { const int16_t *row; int first, count; } runs[] = {
+    const struct {
+        const int16_t *row;
+        int first, count;
+    } runs[] = {
         {fit->down[2], -1, large ? 3 : 0},
         {fit->down[1], large ? -2 : -1, large ? 5 : 3},
         {fit->across[1], -1, large ? 5 : 4},
@@ -59,7 +64,8 @@ INLINE void fit_gather(const Fit *fit, FitShape shape, int x, int16_t *terms) {
     int near = NEAR_PIXELS * shape.channels;
     if (!large) *terms++ = 0, *terms++ = 0;
     UNROLL for (int i = 0; i < COUNT_OF(runs); i++) {
-        memcpy(terms, runs[i].row + (x + runs[i].first) * shape.channels, runs[i].count * shape.channels * sizeof *terms);
+        memcpy(terms, runs[i].row + (x + runs[i].first) * shape.channels,
+               runs[i].count * shape.channels * sizeof *terms);
         terms += runs[i].count * shape.channels;
     }
     memset(terms, 0, near * sizeof *terms);
@@ -75,14 +81,16 @@ INLINE void fit_blend(Fit *restrict fit, FitShape shape, int block) {
             fit->matrix[i] = own[i] + (((block ? own[i - size] : 0) + own[i + size]) >> 1);
         } else {
             fit->behind[i] = behind;
-            fit->matrix[i] = own[i] + ((behind + own[i + size] + (own[i + 2 * size] >> 1)) >> 2) * 3;
+            fit->matrix[i] =
+                own[i] + ((behind + own[i + size] + (own[i + 2 * size] >> 1)) >> 2) * 3;
         }
     }
 }
 
 INLINE void fit_solve(Fit *fit, FitShape shape, int block) {
     int32_t weights[MAX_CHANNELS][MAX_TERMS];
-    int16_t(*above)[MAX_TERMS] = fit->block_weights[block], (*left)[MAX_TERMS] = fit->block_weights[MAX(block - 1, 0)];
+    int16_t(*above)[MAX_TERMS] = fit->block_weights[block],
+    (*left)[MAX_TERMS] = fit->block_weights[MAX(block - 1, 0)];
     for (int c = 0; c < shape.channels; c++) {
         for (int i = 0; i < shape.terms; i++) weights[c][i] = (above[c][i] + left[c][i]) / 2;
         weights[c][target_term(shape, c)] = -(1 << WEIGHT_BITS);
@@ -108,10 +116,10 @@ INLINE void fit_open_block(Fit *fit, FitShape shape, int start, int count) {
     for (int x = 0; x < count; x++) fit_gather(fit, shape, start + x, fit->terms[x]);
     fit_blend(fit, shape, start / shape.block);
     fit_solve(fit, shape, start / shape.block);
-    for (int x = 0; x < count; x++)
-        UNROLL for (int c = 0; c < shape.channels; c++) {
+    for (int x = 0; x < count; x++) UNROLL for (int c = 0; c < shape.channels; c++) {
             int32_t sum = 0;
-            KEEP_LOOP for (int i = 0; i < shape.terms; i++) sum += fit->terms[x][i] * fit->weights[c][i];
+            KEEP_LOOP for (int i = 0; i < shape.terms; i++) sum +=
+                fit->terms[x][i] * fit->weights[c][i];
             fit->far[x][c] = sum;
         }
 }
@@ -134,7 +142,8 @@ INLINE void fit_weigh(const int16_t *terms, FitShape shape, int noise, int32_t *
         largest = MAX(largest, size);
     }
     int gain = (TERM_LIMIT << 16) / MAX(largest, noise);
-    UNROLL for (int i = 0; i < shape.terms; i += N32) store_i32(weighed + i, (load_i16_as_i32(terms + i) * gain + (1 << 15)) >> 16);
+    UNROLL for (int i = 0; i < shape.terms; i += N32)
+        store_i32(weighed + i, (load_i16_as_i32(terms + i) * gain + (1 << 15)) >> 16);
 }
 
 /* Learns from the block that has just been coded. */
@@ -142,7 +151,8 @@ INLINE void fit_close_block(Fit *fit, FitShape shape, int start, int count, int 
     const int near = NEAR_PIXELS * shape.channels, pair_count = shape.block / shape.stride / 2;
     _Alignas(MAX_VECTOR_BYTES) int32_t pairs[MAX_BLOCK / 2][MAX_TERMS];
     for (int x = y % shape.stride; x < count; x += shape.stride)
-        memcpy(fit->terms[x] + shape.terms - near, fit->down[0] + (start + x + 1) * shape.channels - near, near * sizeof(int16_t));
+        memcpy(fit->terms[x] + shape.terms - near,
+               fit->down[0] + (start + x + 1) * shape.channels - near, near * sizeof(int16_t));
     for (int p = 0; p < pair_count; p++) {
         int32_t weighed[2][MAX_TERMS];
         UNROLL for (int half = 0; half < 2; half++) {
@@ -150,7 +160,8 @@ INLINE void fit_close_block(Fit *fit, FitShape shape, int start, int count, int 
             if (x < count) fit_weigh(fit->terms[x], shape, fit->noise[x], weighed[half]);
             else memset(weighed[half], 0, sizeof weighed[half]);
         }
-        for (int i = 0; i < shape.terms; i++) pairs[p][i] = (weighed[0][i] & 0xFFFF) | (uint32_t)weighed[1][i] << 16;
+        for (int i = 0; i < shape.terms; i++)
+            pairs[p][i] = (weighed[0][i] & 0xFFFF) | (uint32_t)weighed[1][i] << 16;
     }
     int32_t *products = fit->products + start / shape.block * shape.terms * shape.terms;
     for (int i = 0; i < shape.terms; i++, products += shape.terms) {
@@ -160,8 +171,8 @@ INLINE void fit_close_block(Fit *fit, FitShape shape, int start, int count, int 
             sums[v] -= sums[v] >> 3;
         }
         for (int p = 0; p < pair_count; p++)
-            UNROLL for (int v = 0; v < shape.terms / N32; v++)
-                sums[v] += madd((vi16)splat_i32(pairs[p][i]), (vi16)load_i32(pairs[p] + v * N32));
+            UNROLL for (int v = 0; v < shape.terms / N32; v++) sums[v] +=
+                madd((vi16)splat_i32(pairs[p][i]), (vi16)load_i32(pairs[p] + v * N32));
         UNROLL for (int v = 0; v < shape.terms / N32; v++) store_i32(products + v * N32, sums[v]);
     }
 }

@@ -5,7 +5,8 @@
 Status palette_open(Context *ctx, const Image *layer, Kind kind, int count, Palette *palette) {
     int channels = kind == KIND_COLOURS ? layer->channels : 1, bits = MAX(bit_length(count - 1), 1);
     TRY(dpcm_new_image(ctx, count, 1, channels, layer->bits, &palette->entries));
-    return dpcm_new_image(ctx, layer->width, layer->height, layer->channels / channels, bits, &palette->indices);
+    return dpcm_new_image(ctx, layer->width, layer->height, layer->channels / channels, bits,
+                          &palette->indices);
 }
 
 void palette_close(Context *ctx, Palette *palette) {
@@ -46,10 +47,14 @@ Status palette_of_colours(Context *ctx, const Image *layer, Palette *palette) {
     TRY(palette_open(ctx, layer, KIND_COLOURS, count, palette));
     for (int i = 0; i < count; i++) {
         places[slot_of(keys, colours[i])] = i;
-        for (int c = 0; c < layer->channels; c++) set_sample(layer_pixel(&palette->entries, i, 0), c, layer->bits > 8, colour_sample(colours[i], c));
+        for (int c = 0; c < layer->channels; c++)
+            set_sample(layer_pixel(&palette->entries, i, 0), c, layer->bits > 8,
+                       colour_sample(colours[i], c));
     }
     for (int y = 0; y < layer->height; y++)
-        for (int x = 0; x < layer->width; x++) *layer_pixel(&palette->indices, x, y) = places[slot_of(keys, layer_colour(layer, x, y))];
+        for (int x = 0; x < layer->width; x++)
+            *layer_pixel(&palette->indices, x, y) =
+                places[slot_of(keys, layer_colour(layer, x, y))];
     return STATUS_OK;
 }
 
@@ -57,7 +62,8 @@ static void count_levels(const Image *layer, int row_step, uint32_t *counts) {
     const Image image = *layer;
     for (int y = 0; y < image.height; y += row_step)
         for (int x = 0; x < image.width; x++)
-            for (int c = 0; c < image.channels; c++) counts[get_sample(layer_pixel(&image, x, y), c, image.bits > 8)]++;
+            for (int c = 0; c < image.channels; c++)
+                counts[get_sample(layer_pixel(&image, x, y), c, image.bits > 8)]++;
 }
 
 /* Whether the layer is flat, or over a quarter of its samples have an unused level just below or
@@ -89,7 +95,8 @@ static Status index_levels(Context *ctx, const Image *layer, uint32_t *counts, P
     for (int y = 0; y < layer->height; y++)
         for (int x = 0; x < layer->width; x++)
             for (int c = 0; c < layer->channels; c++)
-                set_sample(layer_pixel(indices, x, y), c, indices->bits > 8, counts[get_sample(layer_pixel(layer, x, y), c, wide)]);
+                set_sample(layer_pixel(indices, x, y), c, indices->bits > 8,
+                           counts[get_sample(layer_pixel(layer, x, y), c, wide)]);
     return STATUS_OK;
 }
 
@@ -115,9 +122,11 @@ Status palette_expand(Context *ctx, const Palette *palette, const Image *layer) 
         for (int x = 0; x < layer->width; x++)
             for (int i = 0; i < indices.channels; i++) {
                 int place = get_sample(layer_pixel(&indices, x, y), i, indices.bits > 8);
-                if (place >= entries.width) return dpcm_damaged(ctx, " an index is outside its palette");
+                if (place >= entries.width)
+                    return dpcm_damaged(ctx, " an index is outside its palette");
                 for (int c = 0; c < entries.channels; c++)
-                    set_sample(layer_pixel(layer, x, y), i + c, wide, get_sample(layer_pixel(&entries, place, 0), c, wide));
+                    set_sample(layer_pixel(layer, x, y), i + c, wide,
+                               get_sample(layer_pixel(&entries, place, 0), c, wide));
             }
     return STATUS_OK;
 }

@@ -1,4 +1,5 @@
-/* Replaces the pixels, or the samples, of a layer that uses few of them by their places in a list. */
+/* Replaces the pixels, or the samples, of a layer that uses few of them by their places in a list.
+ */
 #pragma once
 
 #include "dpcm/layer.h"

@@ -1,10 +1,10 @@
 /* The loop that predicts and codes a layer. Both directions share it, so they cannot drift apart.
  *
  * Green is coded first. Red and blue are predicted as their differences from it. */
-#include <stdlib.h>
 #include "dpcm/least_squares.h"
 #include "dpcm/repeats.h"
 #include "dpcm/spread.h"
+#include <stdlib.h>
 
 /* Constant wherever it is used, so that each combination gets a loop of its own. */
 typedef struct {
@@ -23,7 +23,7 @@ typedef struct {
     LearntSpread spreads[MAX_CHANNELS];
     Repeats repeats;
     Sizes sizes;
-    int32_t *pixels;         /* one row of the image */
+    int32_t *pixels;          /* one row of the image */
     int32_t *current, *above; /* rows of green and the differences from it */
     RangeEncoder encoders[MAX_CHANNELS];
     RangeDecoder decoders[MAX_CHANNELS];
@@ -49,14 +49,17 @@ typedef struct {
 INLINE int coded_channel(Mode mode, int c) { return mode.channels == 1 || c == 2 ? c : 1 - c; }
 
 INLINE int slopes_around(const Fit *fit, int i, int c) {
-    return abs(fit->across[1][i]) + abs(fit->across[1][i + c]) + abs(fit->down[0][i - c]) + abs(fit->down[1][i]);
+    return abs(fit->across[1][i]) + abs(fit->across[1][i + c]) + abs(fit->down[0][i - c]) +
+           abs(fit->down[1][i]);
 }
 
 INLINE Forecast forecast(Coder *coder, Mode mode, Row row, int x, int c) {
     int i = x * mode.channels + c, north = coder->above[i], green = c ? coder->current[i - c] : 0;
-    Forecast result = {.spread = fixed_spread(coder->sizes.far + i, coder->sizes.current + i, mode.channels)};
+    Forecast result = {
+        .spread = fixed_spread(coder->sizes.far + i, coder->sizes.current + i, mode.channels)};
     if (mode.kind == KIND_MEDIAN) {
-        result.value = median_prediction(coder->current[i - mode.channels], north, coder->above[i - mode.channels]);
+        result.value = median_prediction(coder->current[i - mode.channels], north,
+                                         coder->above[i - mode.channels]);
         if (c) result.value = clamp(result.value + green, 0, row.peak);
         return result;
     }
@@ -66,17 +69,23 @@ INLINE Forecast forecast(Coder *coder, Mode mode, Row row, int x, int c) {
     bool at_end = (unsigned)(result.value - 1) >= (unsigned)(row.peak - 1);
     result.sign = at_end ? -(result.value > 0) : rest >> 31;
     if (mode.kind == KIND_FINE_FIT) {
-    result.offset = at_end ? OFFSET_CLASSES - 1 : abs(rest) * (OFFSET_CLASSES - 1) / (WEIGHT_UNIT / 2u + 1);
+        result.offset =
+            at_end ? OFFSET_CLASSES - 1 : abs(rest) * (OFFSET_CLASSES - 1) / (WEIGHT_UNIT / 2u + 1);
         int step = 2 * row.max_error + 1, west = coder->current[i - mode.channels];
         int shift = abs(2 * rounded + north - west) * 4;
-        result.spread = learnt_spread(coder->spreads + c, &coder->sizes, i, mode.channels, c, slopes_around(&coder->fit, i, mode.channels) / step, shift / step);
+        result.spread =
+            learnt_spread(coder->spreads + c, &coder->sizes, i, mode.channels, c,
+                          slopes_around(&coder->fit, i, mode.channels) / step, shift / step);
     }
     return result;
 }
 
 INLINE int code_residual(Coder *coder, Mode mode, int c, Forecast expected, int folded) {
-    Distribution *distribution = &coder->distributions[expected.offset][c][spread_class(expected.spread)];
-    if (mode.decoding) return residual_finish(&coder->reader, distribution, &coder->tables, token_decode(coder->decoders + c, distribution->tails));
+    Distribution *distribution =
+        &coder->distributions[expected.offset][c][spread_class(expected.spread)];
+    if (mode.decoding)
+        return residual_finish(&coder->reader, distribution, &coder->tables,
+                               token_decode(coder->decoders + c, distribution->tails));
     residual_encode(coder->encoders + c, &coder->writer, distribution, &coder->tables, folded);
     return folded;
 }
@@ -87,18 +96,23 @@ INLINE void code_residual_row(Coder *coder, const int channels, const bool decod
     RangeDecoder decoders[MAX_CHANNELS];
     BitWriter writer = coder->writer;
     BitReader reader = coder->reader;
-    UNROLL for (int c = 0; c < channels; c++) encoders[c] = coder->encoders[c], decoders[c] = coder->decoders[c];
+    UNROLL for (int c = 0; c < channels; c++) encoders[c] = coder->encoders[c],
+                                              decoders[c] = coder->decoders[c];
     int32_t *at = coder->sizes.current, *end = at + coder->layer.image.width * channels;
     for (const int32_t *far = coder->sizes.far; at < end; at += channels, far += channels) {
         Distribution *chosen[MAX_CHANNELS];
         int tokens[MAX_CHANNELS];
-        UNROLL for (int c = 0; c < channels; c++) chosen[c] = coder->distributions[0][c] + spread_class(fixed_spread(far + c, at + c, channels));
+        UNROLL for (int c = 0; c < channels; c++) chosen[c] =
+            coder->distributions[0][c] + spread_class(fixed_spread(far + c, at + c, channels));
         if (decoding) {
             bits_refill(&reader);
-            UNROLL for (int c = 0; c < channels; c++) tokens[c] = token_decode(decoders + c, chosen[c]->tails);
-            UNROLL for (int c = 0; c < channels; c++) at[c] = residual_finish(&reader, chosen[c], &coder->tables, tokens[c]);
+            UNROLL for (int c = 0; c < channels; c++) tokens[c] =
+                token_decode(decoders + c, chosen[c]->tails);
+            UNROLL for (int c = 0; c < channels; c++) at[c] =
+                residual_finish(&reader, chosen[c], &coder->tables, tokens[c]);
         } else {
-            UNROLL for (int c = 0; c < channels; c++) residual_encode(encoders + c, &writer, chosen[c], &coder->tables, at[c]);
+            UNROLL for (int c = 0; c < channels; c++)
+                residual_encode(encoders + c, &writer, chosen[c], &coder->tables, at[c]);
             bits_flush(&writer);
         }
     }
@@ -111,7 +125,8 @@ INLINE void code_residual_row(Coder *coder, const int channels, const bool decod
 }
 
 static NOINLINE void code_residuals(Coder *coder, bool decoding) {
-    if (coder->layer.image.channels == 1) decoding ? code_residual_row(coder, 1, true) : code_residual_row(coder, 1, false);
+    if (coder->layer.image.channels == 1)
+        decoding ? code_residual_row(coder, 1, true) : code_residual_row(coder, 1, false);
     else decoding ? code_residual_row(coder, 3, true) : code_residual_row(coder, 3, false);
 }
 
@@ -125,15 +140,19 @@ INLINE int code_sample(Coder *coder, Mode mode, Row row, int x, int c, bool know
     int i = x * mode.channels + c, folded = 0;
     int32_t *pixel = coder->pixels + x * mode.channels + coded_channel(mode, c), sample = *pixel;
     Forecast expected = forecast(coder, mode, row, x, c);
-    if (known || !mode.decoding) folded = fold((quantize(sample - expected.value, row.max_error) ^ expected.sign) - expected.sign);
+    if (known || !mode.decoding)
+        folded = fold((quantize(sample - expected.value, row.max_error) ^ expected.sign) -
+                      expected.sign);
     if (!known) {
         if (!mode.split) folded = code_residual(coder, mode, c, expected, folded);
         else if (mode.decoding) folded = coder->sizes.current[i];
         if (mode.decoding || row.max_error) {
             int residual = (unfold(folded) ^ expected.sign) - expected.sign;
-            *pixel = sample = clamp(expected.value + residual * (2 * row.max_error + 1), 0, row.peak);
+            *pixel = sample =
+                clamp(expected.value + residual * (2 * row.max_error + 1), 0, row.peak);
         }
-        if (mode.kind == KIND_FINE_FIT) learnt_spread_update(coder->spreads + c, expected.spread, folded);
+        if (mode.kind == KIND_FINE_FIT)
+            learnt_spread_update(coder->spreads + c, expected.spread, folded);
     }
     int value = sample - (c ? coder->current[i - c] : 0);
     if (mode.kind != KIND_MEDIAN) {
@@ -154,7 +173,8 @@ INLINE uint64_t pack_colour(const int32_t *pixel, int channels) {
 INLINE bool code_repeat(Coder *coder, Mode mode, Row row, int x) {
     int32_t *pixel = coder->pixels + x * mode.channels;
     uint64_t colour = pack_colour(pixel, mode.channels);
-    bool found = mode.decoding ? repeats_decode(&coder->repeats, x, &colour) : repeats_encode(&coder->repeats, x, row.max_error, &colour);
+    bool found = mode.decoding ? repeats_decode(&coder->repeats, x, &colour)
+                               : repeats_encode(&coder->repeats, x, row.max_error, &colour);
     UNROLL for (int c = 0; c < mode.channels; c++) pixel[c] = colour_sample(colour, c);
     return found;
 }
@@ -164,12 +184,15 @@ INLINE void code_pixel(Coder *coder, Mode mode, Row row, int x) {
     bool repeats = !mode.split && coder->layer.repeats;
     bool known = repeats && code_repeat(coder, mode, row, x);
     /* The first row has nothing above it, so the pixel to the left stands in. */
-    if (UNLIKELY(row.y == 0)) memcpy(coder->above + x * channels, coder->current + (x - 1) * channels, channels * sizeof(int32_t));
+    if (UNLIKELY(row.y == 0))
+        memcpy(coder->above + x * channels, coder->current + (x - 1) * channels,
+               channels * sizeof(int32_t));
     if (mode.decoding && !mode.split) bits_refill(&coder->reader);
     int64_t spread = 0;
     UNROLL for (int c = 0; c < channels; c++) spread += code_sample(coder, mode, row, x, c, known);
     if (!mode.decoding && !mode.split) bits_flush(&coder->writer);
-    if (repeats) repeats_learn(&coder->repeats, x, pack_colour(coder->pixels + x * channels, channels));
+    if (repeats)
+        repeats_learn(&coder->repeats, x, pack_colour(coder->pixels + x * channels, channels));
     if (mode.kind == KIND_MEDIAN) return;
     int64_t noise = (spread / channels + 32) * (2 * row.max_error + 1) * 16 >> SPREAD_BITS;
     coder->fit.noise[(unsigned)x % fit_shape(mode.kind, channels).block] = MIN(noise, 1 << 24);
@@ -193,11 +216,13 @@ INLINE void predict_row(Coder *coder, Mode mode, Row row) {
 
 INLINE void code_row(Coder *coder, Mode mode, int y) {
     const Image *image = &coder->layer.image;
-    int width = image->width, bound = coder->layer.bound + (int64_t)y * DPCM_BOUND_UNIT / image->height;
+    int width = image->width,
+        bound = coder->layer.bound + (int64_t)y * DPCM_BOUND_UNIT / image->height;
     Row row = {y, image_peak(image), bound / DPCM_BOUND_UNIT};
     int32_t *above = coder->current;
     coder->current = coder->above, coder->above = above;
-    for (int c = 0; c < mode.channels; c++) coder->current[c - mode.channels] = above[c - mode.channels] = above[c];
+    for (int c = 0; c < mode.channels; c++)
+        coder->current[c - mode.channels] = above[c - mode.channels] = above[c];
     sizes_next_row(&coder->sizes, width, mode.channels);
     if (mode.split && mode.decoding) code_residuals(coder, true);
     if (mode.split && !row.max_error) predict_row(coder, mode, (Row){y, row.peak, 0});
@@ -207,13 +232,15 @@ INLINE void code_row(Coder *coder, Mode mode, int y) {
 
 typedef void (*RowCoder)(Coder *coder, int y);
 
-#define ROW_CODER(name, ...) static void name(Coder *restrict coder, int y) { code_row(coder, (Mode){__VA_ARGS__}, y); }
-#define ROW_CODERS(name, kind, split) \
-    ROW_CODER(name##_encode_grey, kind, 1, false, split) \
-    ROW_CODER(name##_decode_grey, kind, 1, true, split) \
-    ROW_CODER(name##_encode_colour, kind, 3, false, split) \
-    ROW_CODER(name##_decode_colour, kind, 3, true, split) \
-    static const RowCoder name[] = {name##_encode_grey, name##_decode_grey, name##_encode_colour, name##_decode_colour};
+#define ROW_CODER(name, ...)                                                                       \
+    static void name(Coder *restrict coder, int y) { code_row(coder, (Mode){__VA_ARGS__}, y); }
+#define ROW_CODERS(name, kind, split)                                                              \
+    ROW_CODER(name##_encode_grey, kind, 1, false, split)                                           \
+    ROW_CODER(name##_decode_grey, kind, 1, true, split)                                            \
+    ROW_CODER(name##_encode_colour, kind, 3, false, split)                                         \
+    ROW_CODER(name##_decode_colour, kind, 3, true, split)                                          \
+    static const RowCoder name[] = {name##_encode_grey, name##_decode_grey, name##_encode_colour,  \
+                                    name##_decode_colour};
 
 ROW_CODERS(split_median, KIND_MEDIAN, true)
 ROW_CODERS(median, KIND_MEDIAN, false)
@@ -222,20 +249,25 @@ ROW_CODERS(coarse_fit, KIND_COARSE_FIT, false)
 ROW_CODERS(fine_fit, KIND_FINE_FIT, false)
 
 static RowCoder row_coder(const Layer *layer, bool decoding) {
-    static const RowCoder *const coders[][2] = {[KIND_MEDIAN] = {split_median, median}, [KIND_COARSE_FIT] = {split_coarse_fit, coarse_fit}, [KIND_FINE_FIT] = {fine_fit, fine_fit}};
+    static const RowCoder *const coders[][2] = {[KIND_MEDIAN] = {split_median, median},
+                                                [KIND_COARSE_FIT] = {split_coarse_fit, coarse_fit},
+                                                [KIND_FINE_FIT] = {fine_fit, fine_fit}};
     return coders[layer->kind][layer->repeats][layer->image.channels - 1 + decoding];
 }
 
 static Status allocate_rows(Context *ctx, Coder *coder) {
     Sizes *sizes = &coder->sizes;
     Fit *fit = &coder->fit;
-    int32_t **wide[] = {&coder->pixels, &coder->current, &coder->above, &sizes->current, &sizes->above, &sizes->history, &sizes->far};
+    int32_t **wide[] = {&coder->pixels, &coder->current, &coder->above, &sizes->current,
+                        &sizes->above,  &sizes->history, &sizes->far};
     int16_t **narrow[] = {fit->down, fit->down + 1, fit->down + 2, fit->across, fit->across + 1};
-    int channels = coder->layer.image.channels, length = (coder->layer.image.width + 2 * MARGIN) * channels;
+    int channels = coder->layer.image.channels,
+        length = (coder->layer.image.width + 2 * MARGIN) * channels;
     ALLOCATE_ZEROED(ctx, coder->row_memory, length * (COUNT_OF(wide) + COUNT_OF(narrow)));
     int32_t *row = coder->row_memory + MARGIN * channels;
     for (int i = 0; i < COUNT_OF(wide); i++) *wide[i] = row + i * length;
-    for (int i = 0; i < COUNT_OF(narrow); i++) *narrow[i] = (int16_t *)(row + (COUNT_OF(wide) + i) * length);
+    for (int i = 0; i < COUNT_OF(narrow); i++)
+        *narrow[i] = (int16_t *)(row + (COUNT_OF(wide) + i) * length);
     return STATUS_OK;
 }
 
@@ -251,15 +283,18 @@ static Status open_coder(Context *ctx, const Layer *layer, Coder **result) {
     Coder *coder = *result;
     coder->layer = *layer;
     token_tables_init(&coder->tables);
-    for (int class = 0; class < SPREAD_CLASSES; class++) {
+    for (int class = 0; class < SPREAD_CLASSES; class ++) {
         Distribution first;
         distribution_init(&first, class, layer->image.bits);
         for (int c = 0; c < layer->image.channels; c++)
-            for (int offset = 0; offset < OFFSET_CLASSES; offset++) coder->distributions[offset][c][class] = first;
+            for (int offset = 0; offset < OFFSET_CLASSES; offset++)
+                coder->distributions[offset][c][class] = first;
     }
     for (int c = 0; c < MAX_CHANNELS; c++) learnt_spread_init(coder->spreads + c);
     if (layer->repeats) TRY(repeats_open(ctx, &coder->repeats, &layer->image));
-    if (layer->kind != KIND_MEDIAN) TRY(open_fit(ctx, &coder->fit, fit_shape(layer->kind, layer->image.channels), layer->image.width));
+    if (layer->kind != KIND_MEDIAN)
+        TRY(open_fit(ctx, &coder->fit, fit_shape(layer->kind, layer->image.channels),
+                     layer->image.width));
     return allocate_rows(ctx, coder);
 }
 
@@ -272,7 +307,8 @@ static void close_coder(Context *ctx, Coder *coder) {
 }
 
 static bool has_overrun(const Coder *coder) {
-    bool overrun = bits_left(&coder->reader, coder->low_bits_end) < 0 || range_overrun(&coder->repeats.decoder);
+    bool overrun = bits_left(&coder->reader, coder->low_bits_end) < 0 ||
+                   range_overrun(&coder->repeats.decoder);
     for (int c = 0; c < MAX_CHANNELS; c++) overrun |= range_overrun(coder->decoders + c);
     return overrun;
 }
@@ -294,7 +330,9 @@ static Status code_rows(Context *ctx, Coder *coder, bool decoding) {
 
 /* The most that so many pixels can add to a stream. */
 static size_t stream_limit(int stream, size_t pixels) {
-    int bits = stream == STREAM_REPEATS ? 17 * GUESSES : stream == STREAM_LOW_BITS ? MAX_CHANNELS * MAX_RESIDUAL_BITS : TOTAL_BITS + 1;
+    int bits = stream == STREAM_REPEATS    ? 17 * GUESSES
+               : stream == STREAM_LOW_BITS ? MAX_CHANNELS * MAX_RESIDUAL_BITS
+                                           : TOTAL_BITS + 1;
     return pixels * bits / 8 + 32;
 }
 
@@ -302,16 +340,21 @@ static Status encode_layer(Context *ctx, const Layer *layer, Buffer streams[STRE
     Coder *coder;
     TRY(open_coder(ctx, layer, &coder));
     for (int s = 0; s < STREAMS; s++) {
-        bool used = s == STREAM_REPEATS ? layer->repeats : s == STREAM_LOW_BITS || s < layer->image.channels;
+        bool used = s == STREAM_REPEATS ? layer->repeats
+                                        : s == STREAM_LOW_BITS || s < layer->image.channels;
         if (used) ALLOCATE(ctx, streams[s].data, stream_limit(s, image_pixels(&layer->image)));
     }
     for (int c = 0; c < MAX_CHANNELS; c++) coder->encoders[c] = range_start(streams[c].data);
     coder->writer.at = streams[STREAM_LOW_BITS].data;
     coder->repeats.encoder = range_start(streams[STREAM_REPEATS].data);
     TRY(code_rows(ctx, coder, false));
-    for (int c = 0; c < layer->image.channels; c++) streams[c].size = range_finish(coder->encoders + c) - streams[c].data;
-    streams[STREAM_LOW_BITS].size = coder->writer.at - streams[STREAM_LOW_BITS].data + (coder->writer.count > 0);
-    if (layer->repeats) streams[STREAM_REPEATS].size = range_finish(&coder->repeats.encoder) - streams[STREAM_REPEATS].data;
+    for (int c = 0; c < layer->image.channels; c++)
+        streams[c].size = range_finish(coder->encoders + c) - streams[c].data;
+    streams[STREAM_LOW_BITS].size =
+        coder->writer.at - streams[STREAM_LOW_BITS].data + (coder->writer.count > 0);
+    if (layer->repeats)
+        streams[STREAM_REPEATS].size =
+            range_finish(&coder->repeats.encoder) - streams[STREAM_REPEATS].data;
     close_coder(ctx, coder);
     return STATUS_OK;
 }
@@ -321,11 +364,15 @@ static Status decode_layer(Context *ctx, const Layer *layer, const Bytes streams
     TRY(open_coder(ctx, layer, &coder));
     Bytes low_bits = streams[STREAM_LOW_BITS];
     uint8_t *padded;
-    TRY(dpcm_padded_copy(ctx, low_bits, stream_limit(STREAM_LOW_BITS, layer->image.width), &padded));
+    TRY(dpcm_padded_copy(ctx, low_bits, stream_limit(STREAM_LOW_BITS, layer->image.width),
+                         &padded));
     coder->reader = bits_open(padded);
-coder->low_bits_end = padded + low_bits.size;
-    for (int c = 0; c < layer->image.channels; c++) coder->decoders[c] = range_open(streams[c].data, streams[c].size);
-    if (layer->repeats) coder->repeats.decoder = range_open(streams[STREAM_REPEATS].data, streams[STREAM_REPEATS].size);
+    coder->low_bits_end = padded + low_bits.size;
+    for (int c = 0; c < layer->image.channels; c++)
+        coder->decoders[c] = range_open(streams[c].data, streams[c].size);
+    if (layer->repeats)
+        coder->repeats.decoder =
+            range_open(streams[STREAM_REPEATS].data, streams[STREAM_REPEATS].size);
     TRY(code_rows(ctx, coder, true));
     release(ctx, padded);
     close_coder(ctx, coder);

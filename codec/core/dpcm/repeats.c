@@ -29,14 +29,17 @@ void repeats_next_row(Repeats *repeats) {
 
 /* From the most neighbours to the fewest, and then the pixels to the left and above. */
 INLINE void find_guesses(Repeats *repeats, int x, uint64_t *guesses, int *streaks) {
-    const uint64_t *at = repeats->rows[0] + x, *above = repeats->rows[1] + x, *top = repeats->rows[2] + x;
-    const uint64_t neighbours[] = {at[-1], above[0], above[-1], above[1], at[-2], top[0], above[-2], above[2], top[-1], top[1], at[-3], at[-4]};
+    const uint64_t *at = repeats->rows[0] + x, *above = repeats->rows[1] + x,
+                   *top = repeats->rows[2] + x;
+    const uint64_t neighbours[] = {at[-1],    above[0], above[-1], above[1], at[-2], top[0],
+                                   above[-2], above[2], top[-1],   top[1],   at[-3], at[-4]};
     static const int used[REPEAT_TABLES] = {12, 5, 2};
     uint64_t hash = 0;
     int n = 0;
     UNROLL for (int t = REPEAT_TABLES - 1; t >= 0; t--) {
         UNROLL for (; n < used[t]; n++) hash = hash_step(hash, neighbours[n]);
-        uint64_t *slot = repeats->memory + (t << repeats->table_bits) + (hash >> (64 - repeats->table_bits));
+        uint64_t *slot =
+            repeats->memory + (t << repeats->table_bits) + (hash >> (64 - repeats->table_bits));
         repeats->slots[t] = slot;
         repeats->checks[t] = (hash >> 32 & 0x3FFF) | 1;
         bool found = *slot >> CHECK_SHIFT == repeats->checks[t];
@@ -44,7 +47,8 @@ INLINE void find_guesses(Repeats *repeats, int x, uint64_t *guesses, int *streak
         streaks[t] = *slot >> STREAK_SHIFT & MAX_STREAK;
     }
     guesses[REPEAT_TABLES] = at[-1], guesses[REPEAT_TABLES + 1] = above[0];
-    streaks[REPEAT_TABLES] = streaks[REPEAT_TABLES + 1] = (at[-1] == above[-1]) + 2 * (above[0] == above[-1]);
+    streaks[REPEAT_TABLES] = streaks[REPEAT_TABLES + 1] =
+        (at[-1] == above[-1]) + 2 * (above[0] == above[-1]);
 }
 
 INLINE bool is_within(uint64_t a, uint64_t b, int max_error) {
@@ -70,7 +74,8 @@ INLINE bool code_guesses(Repeats *repeats, int x, int max_error, uint64_t *colou
     repeats->unasked_count = *missed = 0;
     for (int g = 0; g < GUESSES; g++) {
         int agreeing = 0;
-        UNROLL for (int other = 0; other < GUESSES; other++) agreeing |= (guesses[other] == guesses[g]) << other;
+        UNROLL for (int other = 0; other < GUESSES; other++) agreeing |=
+            (guesses[other] == guesses[g]) << other;
         if (guesses[g] == NO_GUESS || agreeing & ((1 << g) - 1)) continue;
         BitModel *model = &repeats->models[g][streaks[g]][agreeing][trouble + 4 * *missed];
         uint32_t chance = bit_model_zero(model);
@@ -78,7 +83,8 @@ INLINE bool code_guesses(Repeats *repeats, int x, int max_error, uint64_t *colou
             repeats->unasked[repeats->unasked_count] = model;
             repeats->unasked_colours[repeats->unasked_count++] = guesses[g];
         } else {
-            bool hit = decoding ? range_decode_even(&repeats->decoder, chance) : is_within(*colour, guesses[g], max_error);
+            bool hit = decoding ? range_decode_even(&repeats->decoder, chance)
+                                : is_within(*colour, guesses[g], max_error);
             if (!decoding) range_encode(&repeats->encoder, chance, hit);
             learn_hit(model, hit);
             if (hit) return *colour = guesses[g], true;
@@ -98,11 +104,13 @@ bool repeats_decode(Repeats *repeats, int x, uint64_t *colour) {
 
 void repeats_learn(Repeats *repeats, int x, uint64_t colour) {
     repeats->rows[0][x] = colour;
-    for (int i = 0; i < repeats->unasked_count; i++) learn_hit(repeats->unasked[i], repeats->unasked_colours[i] == colour);
+    for (int i = 0; i < repeats->unasked_count; i++)
+        learn_hit(repeats->unasked[i], repeats->unasked_colours[i] == colour);
     for (int t = 0; t < REPEAT_TABLES; t++) {
         uint64_t *slot = repeats->slots[t], fresh = repeats->checks[t] << CHECK_SHIFT | colour;
         uint64_t streak = *slot >> STREAK_SHIFT & MAX_STREAK, difference = *slot ^ fresh;
-        if (difference == streak << STREAK_SHIFT) *slot = fresh | MIN(streak + 1, MAX_STREAK) << STREAK_SHIFT;
+        if (difference == streak << STREAK_SHIFT)
+            *slot = fresh | MIN(streak + 1, MAX_STREAK) << STREAK_SHIFT;
         /* A colour that has proved itself outlives one exception. */
         else if (!(difference >> CHECK_SHIFT) && streak >= 2) *slot -= 2ull << STREAK_SHIFT;
         else *slot = fresh;

@@ -18,8 +18,10 @@ enum {
     MAX_RESIDUAL_BITS = 17,
 };
 
-static const uint8_t TOKEN_EDGES[TOKENS] = {0, 1, 2, 3, 4, 5, 6, 7, 9, 11, 15, 19, 27, 43, 75, LAST_EDGE};
-static const uint8_t TOKEN_BITS[TOKENS] = {0, 0, 0, 0, 0, 0, 0, 1, 1, 2, 2, 3, 4, 5, 6, MAX_RESIDUAL_BITS};
+static const uint8_t TOKEN_EDGES[TOKENS] = {0, 1,  2,  3,  4,  5,  6,  7,
+                                            9, 11, 15, 19, 27, 43, 75, LAST_EDGE};
+static const uint8_t TOKEN_BITS[TOKENS] = {0, 0, 0, 0, 0, 0, 0, 1,
+                                           1, 2, 2, 3, 4, 5, 6, MAX_RESIDUAL_BITS};
 
 /* tails[t] is the probability of token t or a later one. */
 typedef struct {
@@ -59,7 +61,8 @@ INLINE void distribution_init(Distribution *distribution, int class, int bits) {
     int mean = (4 + class % 4) << (class / 4 + 1 - class_shift(class)), share = 1 << 15;
     *distribution = (Distribution){.seen = 32, .shift = class_shift(class)};
     for (int token = 0, value = 0; token < TOKENS; token++) {
-        for (; value < TOKEN_EDGES[token]; value++) share = share * mean / (mean + (1 << SPREAD_BITS));
+        for (; value < TOKEN_EDGES[token]; value++)
+            share = share * mean / (mean + (1 << SPREAD_BITS));
         distribution->tails[token] = tail_of(token, share);
         distribution->low_bits[token] = MIN(TOKEN_BITS[token] + distribution->shift, bits + 1);
     }
@@ -70,7 +73,8 @@ INLINE void distribution_learn(Distribution *distribution, const TokenTables *ta
     distribution->seen += distribution->seen < 512;
     UNROLL for (int t = 0; t < TOKENS; t += N32) {
         vi32 tails = load_i32(distribution->tails + t);
-        store_i32(distribution->tails + t, tails + ((load_i32(tables->certain[token] + t) - tails) >> rate));
+        store_i32(distribution->tails + t,
+                  tails + ((load_i32(tables->certain[token] + t) - tails) >> rate));
     }
 }
 
@@ -78,13 +82,16 @@ INLINE void distribution_learn(Distribution *distribution, const TokenTables *ta
 INLINE int find_token(const int32_t *tails, uint32_t count) {
     int32_t limit = (count << SPARE_BITS | ((1 << SPARE_BITS) - 1)) & ((1 << 30) - 1);
 #if defined(__AVX512F__)
-    return __builtin_popcount(_mm512_cmpgt_epi32_mask((vraw)load_i32(tails), (vraw)splat_i32(limit))) - 1;
+    return __builtin_popcount(
+               _mm512_cmpgt_epi32_mask((vraw)load_i32(tails), (vraw)splat_i32(limit))) -
+           1;
 #elif defined(__AVX2__)
     vi16 above = pack_i32(load_i32(tails) > limit, load_i32(tails + N32) > limit);
     return __builtin_popcount(_mm256_movemask_epi8((vraw)above)) / 2 - 1;
 #else
     vi16 halves[2];
-    UNROLL for (int i = 0; i < 2; i++) halves[i] = pack_i32(load_i32(tails + 8 * i) > limit, load_i32(tails + 8 * i + 4) > limit);
+    UNROLL for (int i = 0; i < 2; i++) halves[i] =
+        pack_i32(load_i32(tails + 8 * i) > limit, load_i32(tails + 8 * i + 4) > limit);
     return bit_length(nonzero_mask(halves[0], halves[1])) - 1;
 #endif
 }
@@ -112,16 +119,20 @@ INLINE int token_decode(RangeDecoder *coder, const int32_t *tails) {
     return token;
 }
 
-INLINE void residual_encode(RangeEncoder *coder, BitWriter *writer, Distribution *distribution, const TokenTables *tables, int folded) {
+INLINE void residual_encode(RangeEncoder *coder, BitWriter *writer, Distribution *distribution,
+                            const TokenTables *tables, int folded) {
     int token = tables->token_of[MIN(folded >> distribution->shift, LAST_EDGE)];
-    bits_add(writer, folded - (TOKEN_EDGES[token] << distribution->shift), distribution->low_bits[token]);
+    bits_add(writer, folded - (TOKEN_EDGES[token] << distribution->shift),
+             distribution->low_bits[token]);
     token_encode(coder, distribution->tails, token);
     distribution_learn(distribution, tables, token);
 }
 
 /* The rest of a residual whose token is known. Damaged data cannot make it too large to add up. */
-INLINE int residual_finish(BitReader *reader, Distribution *distribution, const TokenTables *tables, int token) {
-    uint32_t folded = (TOKEN_EDGES[token] << distribution->shift) + bits_take(reader, distribution->low_bits[token]);
+INLINE int residual_finish(BitReader *reader, Distribution *distribution, const TokenTables *tables,
+                           int token) {
+    uint32_t folded = (TOKEN_EDGES[token] << distribution->shift) +
+                      bits_take(reader, distribution->low_bits[token]);
     distribution_learn(distribution, tables, token);
     return folded & ((1 << MAX_RESIDUAL_BITS) - 1);
 }

@@ -13,10 +13,13 @@ typedef struct {
     int32_t *far;     /* what the rows above add to the fixed estimate */
 } Sizes;
 
-INLINE void sizes_blend(int32_t *restrict far, int32_t *restrict history, const int32_t *restrict above, ptrdiff_t count, ptrdiff_t c) {
-    for (ptrdiff_t i = 0; i < count; i++) history[i] += ((above[i] << HISTORY_BITS) - history[i]) >> 2;
+INLINE void sizes_blend(int32_t *restrict far, int32_t *restrict history,
+                        const int32_t *restrict above, ptrdiff_t count, ptrdiff_t c) {
+    for (ptrdiff_t i = 0; i < count; i++)
+        history[i] += ((above[i] << HISTORY_BITS) - history[i]) >> 2;
     for (const int32_t *end = far + count; far < end; far++, history++, above++) {
-        int32_t wide = 16 * history[0] + 4 * (history[-c] + history[c] + history[-2 * c] + history[2 * c]);
+        int32_t wide =
+            16 * history[0] + 4 * (history[-c] + history[c] + history[-2 * c] + history[2 * c]);
         *far = 6 * above[0] + 3 * (above[-c] + above[c]) + (wide >> HISTORY_BITS);
     }
 }
@@ -38,12 +41,15 @@ typedef struct {
 } LearntSpread;
 
 INLINE void learnt_spread_init(LearntSpread *model) {
-    for (int j = 0; j < SPREAD_TERMS; j++) model->weights[j] = j < 10 ? (1 << SPREAD_WEIGHT_BITS) / 10 : 0;
+    for (int j = 0; j < SPREAD_TERMS; j++)
+        model->weights[j] = j < 10 ? (1 << SPREAD_WEIGHT_BITS) / 10 : 0;
 }
 
 /* `slopes` measures the gradients around the sample, and `shift` how far the prediction moved. */
-INLINE int learnt_spread(LearntSpread *model, const Sizes *sizes, int i, int channels, int channel, int slopes, int shift) {
-    const int32_t *at = sizes->current + i, *above = sizes->above + i, *history = sizes->history + i;
+INLINE int learnt_spread(LearntSpread *model, const Sizes *sizes, int i, int channels, int channel,
+                         int slopes, int shift) {
+    const int32_t *at = sizes->current + i, *above = sizes->above + i,
+                  *history = sizes->history + i;
     int32_t *term = model->terms, c = channels;
     *term++ = at[-c] << 4;
     *term++ = at[-2 * c] << 4;
@@ -78,6 +84,7 @@ INLINE void learnt_spread_update(LearntSpread *model, int spread, int folded) {
     int32_t step = miss * 4 * (1 << 25) / (base * base);
     for (int j = 0; j < SPREAD_TERMS; j++) {
         int32_t change = ((int64_t)step * model->terms[j] + (1 << 15)) >> 16;
-        model->weights[j] = clamp(model->weights[j] + clamp(change, -(1 << 14), 1 << 14), -16 * 1024, 1 << 22);
+        model->weights[j] =
+            clamp(model->weights[j] + clamp(change, -(1 << 14), 1 << 14), -16 * 1024, 1 << 22);
     }
 }
