@@ -72,3 +72,16 @@ def test_demo_measures_every_sample():
     rows = json.loads(run_codec("demo", "--json").stdout)
     assert {row["image"] for row in rows} == {path.name for path in SAMPLES.glob("*.png")}
     assert all(row["psnr"] > 25 for row in rows if row["format"] == "jpeg")
+
+
+@pytest.mark.parametrize(
+    ("name", "flag"), [("alpha.png", "--mode RGB"), ("ripples16.png", "--depth 8")]
+)
+def test_a_refusal_names_the_flag_that_helps(name, flag):
+    command = "encode", SAMPLES / name, "-o", "-", "--quality", 98
+    assert flag in run_codec(*command).stderr.decode()
+    source = codec.decode(SAMPLES / name, mode="RGB")
+    expected = np.rint(source * (255 / np.iinfo(source.dtype).max)).astype(np.uint8)
+    assert (
+        codec.metrics.psnr(expected, pillow_decode(run_codec(*command, *flag.split()).stdout)) > 38
+    )

@@ -1,5 +1,6 @@
 """The command line: argument parsing and printing only. Each command has a module of its name."""
 
+import logging
 import os
 import sys
 import warnings
@@ -40,6 +41,7 @@ def cli() -> None:
 def main() -> None:
     """Exit with 0 on success, 1 on bad input and 2 on bad usage."""
     warnings.showwarning = lambda message, *_, **__: print_error(f"warning: {message}")
+    logging.getLogger("tifffile").disabled = True  # it logs what it then raises
     try:
         status = cli.main(prog_name="codec", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -1,6 +1,5 @@
 """`codec decode`."""
 
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -9,11 +8,12 @@ import codec
 from codec._cli.encode import choose_format
 from codec._cli.files import convert_files, file_arguments
 from codec._cli.options import given, limit_options, parse_box, pop_limits, threads_option
+from codec._cli.reading import mode_option, read_picture
 
 
 @click.command("decode")
 @file_arguments
-@click.option("--mode", type=click.Choice(["L", "RGB", "RGBA"]), help="Convert to this.")
+@mode_option
 @click.option("--scale", type=click.Choice([1, 2, 4, 8]), help="Divide the size by this.")
 @click.option("--crop", type=parse_box, metavar="L,T,R,B", help="In output pixels.")
 @click.option("--orient/--no-orient", default=True, help="Turn upright by EXIF; on by default.")
@@ -29,11 +29,7 @@ def command(
         raise click.UsageError("decode writes .png; codec encode converts to other formats")
 
     def convert(data: bytes) -> bytes:
-        about = codec.info(data, orient=options["orient"], limits=limits)
-        pixels = codec.decode(data, limits=limits, **given(options))
-        metadata = about.metadata
-        if options["mode"] and (options["mode"] == "L") != (about.channels < 3):
-            metadata = replace(metadata, icc=None)  # a profile is for grey or for colour
-        return codec.encode(pixels, "png", metadata=metadata)
+        pixels, of_file = read_picture(data, limits, **given(options))
+        return codec.encode(pixels, "png", **of_file)
 
     return convert_files(convert, ".png", inputs, output, force, as_json)

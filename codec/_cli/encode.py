@@ -1,5 +1,6 @@
 """`codec encode`."""
 
+import re
 from typing import Any
 
 import click
@@ -17,6 +18,7 @@ from codec._cli.options import (
     threads_option,
 )
 from codec._cli.palette_options import palette_options
+from codec._cli.reading import depth_option, mode_option, read_picture
 from codec._encode import check_options
 from codec._encoder import EFFORTS, TUNES
 from codec._errors import CodecError
@@ -62,10 +64,21 @@ def choose_format(inputs: tuple[str, ...], output: str, format: str | None, defa
         raise click.UsageError(str(error)) from None
 
 
+def _with_flag_to_use(message: str, bits: int) -> str:
+    """The library's advice is in NumPy, which does not help here."""
+    problem = message.partition(";")[0]
+    if "alpha" in problem:
+        return f"{problem}; drop it with --mode RGB, or use another format"
+    if bits != 8 and re.search(r"\bbits?\b", problem):
+        return f"{problem}; rescale it with --depth 8, or use another format"
+    return message
+
+
 def encode_files(
     format: str, inputs: tuple[str, ...], output: str, force: bool, as_json: bool, **options: Any
 ) -> int:
     limits, options = pop_limits(options), given(options)
+    mode, depth = options.pop("mode", None), options.pop("depth", None)
     shared = (*CONTROLS, "effort", "tune", "bits", "threads")
     try:
         chosen_control(*(options.get(name) for name in CONTROLS))
@@ -74,10 +87,13 @@ def encode_files(
         raise click.UsageError(str(error)) from None
 
     def convert(data: bytes) -> bytes:
-        about = codec.info(data, limits=limits)
-        pixels = codec.decode(data, limits=limits, threads=options.get("threads"))
-        of_file: dict[str, Any] = {"metadata": about.metadata, "bits": about.bits}
-        return codec.encode(pixels, format, **of_file | options)
+        pixels, of_file = read_picture(
+            data, limits, depth, mode=mode, threads=options.get("threads")
+        )
+        try:
+            return codec.encode(pixels, format, **of_file | options)
+        except CodecError as error:
+            raise CodecError(_with_flag_to_use(str(error), of_file["bits"])) from None
 
     return convert_files(convert, ENCODERS[format].suffixes[0], inputs, output, force, as_json)
 
@@ -89,6 +105,8 @@ def encode_files(
 @click.option("--effort", type=click.Choice(EFFORTS), help="Default: balanced.")
 @click.option("--tune", type=click.Choice(TUNES), help="Default: perceptual.")
 @click.option("--bits", type=click.IntRange(1, 16), help="Bits used in each sample.")
+@mode_option
+@depth_option
 @format_options
 @palette_options
 @threads_option
