@@ -27,6 +27,4 @@ class GifEncoder(PaletteEncoder):
         return super().lossless()
 
     def write(self, picture: Indexed) -> bytes:
-        return write_gif(
-            [picture.indices], picture.palette, self.lossy, metadata=self.request.metadata
-        )
+        return write_gif([picture.indices], picture.palette, self.lossy, metadata=self.metadata)

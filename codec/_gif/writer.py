@@ -139,6 +139,17 @@ class _Frames:
             key=len,
         )
 
+    def _free_an_index(self, frames: Sequence[Pixels]) -> Sequence[Pixels]:
+        """Spends some of the tolerance on merging the two closest colours."""
+        costs = _swap_costs(self.palette, self.lossy, None)
+        np.fill_diagonal(costs, _FORBIDDEN)
+        kept, freed = divmod(int(costs.argmin()), 256)
+        if costs[kept, freed] == _FORBIDDEN:  # then no colour could stand for another anyway
+            self.lossy = 0
+            return frames
+        self.lossy -= float(costs[kept, freed]) ** 0.5
+        return [np.where(frame == freed, np.uint8(kept), frame) for frame in frames]
+
     def all(self, frames: Sequence[Pixels], delays: Sequence[int | None]) -> Iterator[bytes]:
         pairs = list(zip(frames[1:], frames, strict=False))
         key = self.invisible
@@ -154,19 +165,17 @@ class _Frames:
                 for frame, delay in zip(frames, delays, strict=True)
             )
             return
-        redraws = (
+        if (
             self.lossy
             and key is None
             and any(
                 _spare_index(frame[frame != before], len(self.palette)) is None
                 for frame, before in pairs
             )
-        )
-        if redraws:
-            warn("lossy is not applied, as still areas need a spare index; use colors=255")
-            self.lossy = 0
+        ):
+            frames = self._free_an_index(frames)
         yield self.whole(frames[0], delays[0], _KEEP, self.lossy)
-        for (frame, before), delay in zip(pairs, delays[1:], strict=True):
+        for frame, before, delay in zip(frames[1:], frames, delays[1:], strict=False):
             yield self.change(frame, before, delay)
 
 

@@ -83,7 +83,7 @@ def _count_colors(pixels: Pixels, settings: Settings, visible: int) -> Cells:
     cells, dropped = _fitting_histogram(pixels, dropped, step, by_activity, room, wanted)
     if len(cells.weights) <= colors and step > 1:
         # The sample missed the rare colours that keep the image from fitting.
-        cells, _ = _fitting_histogram(pixels, dropped, 1, by_activity, room, wanted)
+        cells, _ = _fitting_histogram(pixels, dropped, 1, None, room, wanted)
     if settings.metric != "perceptual":
         return cells
     # Small areas of a colour of their own matter more than their size says.
@@ -97,8 +97,9 @@ def _follow_formula(name: str, cells: Cells, palette: Pixels) -> Pixels:
     colors, entries = cells.means[:, :3].astype(np.float64), palette[:, :3].astype(np.float64)
     tensors = metric.tensors_at(name, colors) * cells.weights[:, None, None]
     pulls = tensors @ colors[:, :, None]
+    labels = (np.square(entries).sum(axis=1) - 2 * colors @ entries.T).argmin(axis=1)
     for _ in range(_FORMULA_ROUNDS):
-        labels = metric.nearest_by_formula(name, colors, entries)
+        labels = metric.nearest_by_formula(name, colors, entries, labels)
         # A slight pull to where it is keeps an entry without colours in place.
         totals, sums = np.tile(1e-6 * np.eye(3), (len(entries), 1, 1)), 1e-6 * entries[:, :, None]
         np.add.at(totals, labels, tensors)

@@ -1,13 +1,15 @@
 """What the palette formats share: rate control by the number of colours."""
 
 import dataclasses
+import functools
 from typing import Any, ClassVar
 
 import numpy as np
 
 from codec._encoder import Encoder, Request
-from codec._errors import CodecError
+from codec._errors import CodecError, warn
 from codec._image import Pixels
+from codec._metadata import Metadata
 from codec._palette.colors import as_color
 from codec._palette.indexed import Indexed
 from codec._palette.settings import OPTIONS, check_settings
@@ -47,6 +49,15 @@ class PaletteEncoder(Encoder):
 
     def write(self, picture: Indexed) -> bytes:
         raise NotImplementedError
+
+    @functools.cached_property
+    def metadata(self) -> Metadata:
+        """What a palette file can carry. Its entries are RGB, which a grey profile does not fit."""
+        metadata = self.request.metadata
+        if not metadata.icc or metadata.icc[16:20] != b"GRAY":
+            return metadata
+        warn("a palette image cannot carry a grey ICC profile, so it is left out")
+        return dataclasses.replace(metadata, icc=None)
 
     def _pixels(self) -> Pixels:
         return as_color(self.request.pixels, self.request.bits)

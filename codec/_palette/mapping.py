@@ -55,7 +55,11 @@ def _remap_by_formula(pixels: Pixels, palette: Pixels, name: str, indices: Pixel
     opaque, entries = numbers >> 24 == OPAQUE, np.flatnonzero(palette[:, 3] == OPAQUE)
     if opaque.any():
         colors, where = np.unique(numbers[opaque], return_inverse=True)
-        found = metric.nearest_by_formula(name, unpacked(colors)[:, :3], palette[entries, :3])
+        guesses = np.empty(len(colors), np.intp)
+        guesses[where] = np.searchsorted(entries, np.arange(len(palette)))[indices[opaque]]
+        found = metric.nearest_by_formula(
+            name, unpacked(colors)[:, :3], palette[entries, :3], guesses
+        )
         indices[opaque] = entries[found].astype(np.uint8)[where]
 
 
@@ -75,6 +79,8 @@ def map_pixels(pixels: Pixels, palette: Pixels, settings: Settings, error: float
         # Detail that is coarser than the palette's error needs little help.
         calm, busy = tuned("calm_strength", colors), tuned("busy_strength", colors)
         knee, limit = tuned("strength_knee", colors) * error + 0.01, tuned("limit", colors) * error
+    elif dither and error is not None and not settings.linear:
+        limit = _SPACING_PER_ERROR * error
     elif dither:
         limit = _widest_gap(palette, axes, curves[0])
     spacing = 0 if error is None else _SPACING_PER_ERROR * error + 0.01

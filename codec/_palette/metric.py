@@ -27,8 +27,8 @@ _ALPHA_WEIGHT = 0.9
 _MATRICES: dict[str, Floats] = {
     "rgb": np.eye(3),
     "yiq": 255 * YIQ * np.sqrt([[0.5053], [0.299], [0.1957]]),
-    "yiq_fixed": np.diag(np.sqrt([129, 76, 50]) * [255, 256, 256] / 16) @ YIQ,
-    "yuv": YUV * np.sqrt([[1], [0.3], [0.3]]),
+    "yiq_fixed": YIQ * np.sqrt([[129 * 255**2], [76 * 256**2], [50 * 256**2]]) / 16,
+    "yuv": YUV * np.sqrt([[1.0], [0.3], [0.3]]),
 }
 
 # Where a formula has its lightness, and the least difference that one unit of it makes.
@@ -129,22 +129,24 @@ def from_coordinates(points: Floats, axes: Floats) -> Pixels:
     return result
 
 
-def nearest_by_formula(metric: str, colors: Floats, palette: Floats) -> Pixels:
-    """For each RGB colour, the first of the entries that the formula puts nearest."""
+def nearest_by_formula(metric: str, colors: Floats, palette: Floats, guesses: Pixels) -> Pixels:
+    """For each RGB colour, the first of the entries that the formula puts nearest.
+
+    An entry whose lightness alone is farther away than the guessed one needs no closer look.
+    """
     formula, convert = FORMULAS[metric], _in_space(metric)
-    entries, found = convert(palette), []
-    axis, slope = _LIGHTNESS.get(metric, (0, 1.0))
-    piece = 16 * PIECE // len(palette)
+    entries, (axis, slope), found = convert(palette), _LIGHTNESS.get(metric, (0, 1.0)), []
+    order, piece = np.argsort(entries[:, axis]), PIECE // 16
+    lightness = entries[order, axis]
     for start in range(0, len(colors), piece):
         values = convert(colors[start : start + piece])
-        rough = np.square(entries).sum(axis=1) - 2 * values @ entries.T
-        bound = formula.difference(values, entries[rough.argmin(axis=1)])
-        bound = np.sqrt(bound + 1) if formula.is_squared else bound + 1e-9
-        # An entry whose lightness alone is farther than a good guess needs no closer look.
-        rows, columns = np.nonzero(
-            np.abs(values[:, axis, None] - entries[:, axis]) <= bound[:, None] / slope
-        )
-        rough.fill(np.inf)
-        rough[rows, columns] = formula.difference(values[rows], entries[columns])
-        found.append(rough.argmin(axis=1))
+        bound = formula.difference(values, entries[guesses[start : start + piece]])
+        reach = (np.sqrt(bound + 1) if formula.is_squared else bound + 1e-6) / slope
+        first = np.searchsorted(lightness, values[:, axis] - reach)
+        counts = np.searchsorted(lightness, values[:, axis] + reach, "right") - first
+        starts = np.cumsum(counts) - counts
+        tried = order[np.arange(counts.sum()) + np.repeat(first - starts, counts)]
+        errors = formula.difference(values.repeat(counts, axis=0), entries.take(tried, axis=0))
+        is_least = errors == np.minimum.reduceat(errors, starts).repeat(counts)
+        found.append(np.minimum.reduceat(np.where(is_least, tried, len(entries)), starts))
     return np.concatenate(found)

@@ -42,6 +42,9 @@ def choose_palette(pixels: Pixels, settings: Settings) -> Indexed | tuple[Pixels
 
 def quantize_pixels(pixels: Pixels, settings: Settings) -> Indexed:
     """`quantize` for what `as_color` gives."""
+    if pixels.shape[2] == 4 and pixels[:, :, 3].min() == OPAQUE:
+        solid = quantize_pixels(np.dstack([pixels[:, :, c] for c in range(3)]), settings)
+        return Indexed(solid.indices, with_alpha(solid.palette))
     if pixels.shape[2] == 4:
         if settings.palette is None and (exact := own_colors(pixels, settings.colors)):
             return Indexed(*exact)

@@ -43,7 +43,7 @@ class PngEncoder(PaletteEncoder):
 
     def write(self, picture: Indexed) -> bytes:
         level = 1 if self.request.effort == "fast" else 9
-        return write_indexed_png(picture.indices, picture.palette, level, self.request.metadata)
+        return write_indexed_png(picture.indices, picture.palette, level, self.metadata)
 
     def _full_color(self) -> bytes:
         pixels = self.request.pixels

@@ -124,6 +124,17 @@ def test_still_areas_do_not_flicker(colors, transparent, lossy):
     ]
 
 
+def test_a_lossy_animation_may_move_all_its_colors():
+    sources = [photo(200, 300), np.vstack([photo(200, 300)[:20], photo(200, 300)[20:, ::-1]])]
+    animation = codec.quantize_frames(sources, durations=50)
+    first, second = frames_of(animation.to_gif(12))
+    assert len(animation.to_gif(12)) < 0.85 * len(animation.to_gif())
+    assert np.array_equal(first[:20], second[:20])
+    assert (
+        codec.metrics.delta_e(second[:, :, :3], animation.frames[1].to_array(), "rgb").max() <= 12
+    )
+
+
 def test_bad_animations_are_explained():
     for frames, durations, words in (
         ([], 1, "no frames"),

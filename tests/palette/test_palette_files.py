@@ -4,7 +4,7 @@ import pytest
 import codec
 
 COLORS = [[255, 128, 0], [170, 187, 204], [1, 2, 3]]
-GIMP = "GIMP Palette\nName: Café\nColumns: 3\n#\n255 128   0\tOrange\n170 187 204\n# note\n  1 2 3 7 up\n"
+GIMP = "GIMP Palette\nName: Café\nColumns: 3\n#\n255 128  0\tRed\n170 187 204\n#a\n 1 2 3 7 up\n"
 
 
 def read(tmp_path, text, encoding="utf-8"):

@@ -9,8 +9,7 @@
 Status list_colors(Context *ctx, const Image *image, uint32_t *colors, int *count,
                    uint8_t *indices);
 
-enum { MAX_HISTOGRAM_CELLS = 1 << 15, MAX_HISTOGRAM_SAMPLES = 1 << 19 };
-
+/* Sums are 32 bits wide: a cell's weight times its width must fit. Room is at most 2^15 cells. */
 typedef struct {
     uint32_t mask; /* the bits of a pixel that name its cell: 2 or more of each sample */
     int step;      /* one pixel in so many is counted */

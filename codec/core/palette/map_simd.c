@@ -2,6 +2,8 @@
 #include "palette/swath.h"
 
 enum { JOB_PIXELS = 1 << 17, REACH = 2, MAX_MIXED = 8, MAX_STRETCH = 512 };
+/* A designed palette is close everywhere, so a rare, far entry would only show as stray dots. */
+static const float LEAST_SHARE = 0.1f;
 
 typedef struct {
     Context *ctx;
@@ -42,7 +44,7 @@ static Mix find_mix(Finder *f, uint32_t pixel) {
     Mix mix = {1, {nearest(f, color, pixel)}, {1}};
     Color mean = f->colors[mix.indices[0]];
     color = mean + (color - mean) * f->mapping->calm;
-    float close_enough = squared_distance(color, mean) / 100;
+    float close_enough = squared_distance(color, mean) / (f->mapping->spacing ? 4 : 100);
     for (int stretch = 1; mix.count < MAX_MIXED && stretch <= MAX_STRETCH;) {
         Color lacking = color - mean;
         float error = dot(lacking, lacking);
@@ -56,6 +58,7 @@ static Mix find_mix(Finder *f, uint32_t pixel) {
             continue;
         }
         float share = dot(way, lacking) / dot(way, way);
+        if (f->mapping->spacing && share < LEAST_SHARE) break;
         add_to_mix(&mix, index, share);
         mean += way * share;
     }
