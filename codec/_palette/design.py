@@ -75,6 +75,8 @@ def _count_colors(pixels: Pixels, settings: Settings, visible: int) -> Cells:
     colors, room = settings.colors, _FEWER_CELLS.get(settings.method, _MAX_CELLS)
     by_activity = _weights_by_activity(colors) if settings.metric == "perceptual" else None
     samples, wanted = max(_SAMPLES_PER_COLOR * colors, _LEAST_SAMPLES), _CELLS_PER_COLOR * colors
+    if settings.dither:  # it hides the last tenth of a decibel
+        samples = max(samples // 2, _LEAST_SAMPLES)
     if settings.method in _ROUGH:
         samples, wanted = _LEAST_SAMPLES, 2 * colors
     step, dropped = math.ceil(visible / samples), _DROPPED + (samples == _LEAST_SAMPLES)

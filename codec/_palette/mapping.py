@@ -83,7 +83,8 @@ def map_pixels(pixels: Pixels, palette: Pixels, settings: Settings, error: float
         limit = _SPACING_PER_ERROR * error
     elif dither:
         limit = _widest_gap(palette, axes, curves[0])
-    spacing = 0 if error is None else _SPACING_PER_ERROR * error + 0.01
+    # Without dithering few pixels reach the grid, so larger cells with longer lists cost less.
+    spacing = 0 if error is None else _SPACING_PER_ERROR * error * (1 if dither else 2) + 0.01
     strengths = settings.strength * calm, settings.strength * busy, knee
     pattern = _pattern(dither) if dither and dither not in DIFFUSIONS else None
     indices = np.empty(pixels.shape[:2], np.uint8)

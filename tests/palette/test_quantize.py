@@ -199,6 +199,19 @@ def test_one_opaque_or_invisible_pixel_survives(options):
     assert (alpha[7, 9], alpha[300, 5]) == (255, 0)
 
 
+def test_black_and_white_are_found_in_a_long_palette(tier):
+    palette = np.vstack([noise((98, 3)) // 2 + 60, BLACK_WHITE])
+    found = codec.quantize(np.uint8([[0, 255]] * 2), palette=palette, dither=None)
+    assert found.indices.tolist() == [[98, 99]] * 2
+
+
+def test_a_very_large_image_works():
+    image = np.tile(photo(200, 200), (30, 40, 1))
+    result = codec.quantize(image, 16)
+    corner = result.palette[result.indices[-200:, -200:]]
+    assert codec.metrics.psnr(photo(200, 200), corner) > 24
+
+
 def test_odd_inputs_give_the_same():
     expected = codec.quantize(photo(), 16).to_array()
     deep = (photo().astype(np.uint16) * 257).astype(">u2")

@@ -59,7 +59,7 @@ Status mean_error(Context *ctx, const Points *points, const Centers *centers, do
 /* Splitting too far and merging back undoes the early cuts that turned out badly, which Lloyd
  * steps cannot do. */
 Status design_auto(Context *ctx, Points *points, Centers *centers) {
-    Centers many = {.count = MIN(2 * centers->count, centers->count + 128)};
+    Centers many = {.count = MIN(2 * centers->count, centers->count + 80)};
     TRY(design_principal(ctx, points, &many));
     TRY(design_agglomerative(ctx, &(Points){many.colors, many.weights, many.count}, centers));
     return refine(ctx, points, centers, AUTO_ROUNDS, NULL);

@@ -12,7 +12,7 @@ typedef struct {
     uint8_t *indices;
     int rows_per_job;
     Finder *finders[MAX_WORKERS];
-    int32_t *words[MAX_WORKERS];
+    RowMapper mappers[MAX_WORKERS];
 } Task;
 
 INLINE void map_row(Finder *f, const uint8_t *row, int width, int channels,
@@ -83,7 +83,7 @@ static Status map_job(void *shared, int job, int worker) {
     const Image *image = task->image;
     if (!task->finders[worker]) {
         TRY(open_finder(task->ctx, task->mapping, &task->finders[worker]));
-        ALLOCATE_ZEROED(task->ctx, task->words[worker], image->width);
+        TRY(open_row_mapper(task->ctx, image->width, &task->mappers[worker]));
     }
     Finder *f = task->finders[worker];
     for (int y = job * task->rows_per_job; y < MIN((job + 1) * task->rows_per_job, image->height);
@@ -91,7 +91,7 @@ static Status map_job(void *shared, int job, int worker) {
         uint8_t *indices = task->indices + (size_t)y * image->width;
         if (task->mapping->dither == DITHER_PATTERN) pattern_row(f, image, y, indices);
         else if (is_plain(image, task->mapping))
-            map_plain_row(f, rows_around(image, y), task->words[worker], indices);
+            map_plain_row(f, rows_around(image, y), task->mappers[worker], indices);
         else map_row(f, image_row(image, y), image->width, image->channels, indices);
     }
     return STATUS_OK;

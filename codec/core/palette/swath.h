@@ -67,16 +67,56 @@ INLINE void narrow_row(const int32_t *words, int count, uint8_t *restrict indice
     for (int x = 0; x < count; x++) indices[x] = words[x];
 }
 
-/* `words` has room for a row. */
-static void map_plain_row(Finder *f, Rows rows, int32_t *words, uint8_t *indices) {
+/* What mapping without dithering keeps from row to row. Pictures repeat their colours, so for a
+ * long palette it pays to remember the answers. */
+enum { MEMO_BITS = 16 };
+typedef struct {
+    int32_t *words, *places;
+    uint32_t *memo; /* colour << 8 | index, by the hash of the colour */
+} RowMapper;
+
+static Status open_row_mapper(Context *ctx, int width, RowMapper *mapper) {
+    ALLOCATE_ZEROED(ctx, mapper->words, width);
+    ALLOCATE(ctx, mapper->places, width);
+    ALLOCATE_ZEROED(ctx, mapper->memo, 1 << MEMO_BITS);
+    mapper->memo[hash_bits(0, MEMO_BITS)] = UINT32_MAX; /* zero would pass for black's answer */
+    return STATUS_OK;
+}
+
+/* Replaces each word's colour by colour << 8 | index. */
+INLINE void search_words(Finder *f, int32_t *words, int count) {
     const Color axes[3] = {f->mapping->axes[0], f->mapping->axes[1], f->mapping->axes[2]};
-    widen_row(rows, false, words);
-    for (int x = 0; x <= rows.last; x += N32) {
+    for (int x = 0; x < count; x += N32) {
         vf32 color[3];
-        vector_coordinates(axes, load_i32(words + x), color);
-        store_i32(words + x, grid_nearest_each(&f->grid, color));
+        vi32 pixels = load_i32(words + x);
+        vector_coordinates(axes, pixels, color);
+        store_i32(words + x, (vi32)((vu32)pixels << 8) | grid_nearest_each(&f->grid, color));
     }
-    narrow_row(words, rows.last + 1, indices);
+}
+
+static void map_plain_row(Finder *f, Rows rows, RowMapper mapper, uint8_t *restrict indices) {
+    int32_t *words = mapper.words;
+    int width = rows.last + 1;
+    widen_row(rows, false, words);
+    if (f->mapping->count <= 2 * N32) {
+        search_words(f, words, width);
+        return narrow_row(words, width, indices);
+    }
+    size_t unknown = 0;
+    for (int x = 0; x < width; x++) {
+        uint32_t color = words[x] & 0xFFFFFF, answer = mapper.memo[hash_bits(color, MEMO_BITS)];
+        indices[x] = answer;
+        mapper.places[unknown] = x;
+        unknown += answer >> 8 != color;
+    }
+    for (size_t i = 0; i < unknown; i++) words[i] = words[mapper.places[i]];
+    /* The last vector is filled with copies, as stale words would have lists made for nothing. */
+    if (unknown) store_i32(words + unknown, splat_i32(words[0]));
+    search_words(f, words, unknown);
+    for (size_t i = 0; i < unknown; i++) {
+        mapper.memo[hash_bits((uint32_t)words[i] >> 8, MEMO_BITS)] = words[i];
+        indices[mapper.places[i]] = words[i];
+    }
 }
 
 INLINE void transpose(const int32_t *from, ptrdiff_t from_stride, int32_t *restrict to,
