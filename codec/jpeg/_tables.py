@@ -25,6 +25,8 @@ _CHROMINANCE = np.pad(
     constant_values=99,
 )
 STANDARD_TABLES = np.array([_LUMINANCE, _CHROMINANCE, _CHROMINANCE], np.uint16)
+# Multiples of the golden ratio are spread evenly, however many of them are taken.
+_THRESHOLDS = 0.2 + 0.6 * ((0.5 + 0.618034 * np.arange(64)) % 1)
 
 
 def quality_percent(quality: float) -> float:
@@ -34,11 +36,32 @@ def quality_percent(quality: float) -> float:
     return 5000 // quality if quality == int(quality) else 5000 / quality
 
 
-def scale_tables(tables: NDArray[Any], quality: float) -> NDArray[np.uint16]:
-    """The tables at `quality`. Those that fit a baseline file still do afterwards."""
-    largest = 255 if tables.max() <= 255 else 65535
+def largest_step(bits: int) -> int:
+    """What every decoder takes."""
+    return 255 if bits == 8 else 32767
+
+
+def _ceiling(tables: NDArray[Any], bits: int) -> int:
+    """Tables that suit every decoder still do after scaling."""
+    return largest_step(bits) if tables.max() <= largest_step(bits) else 65535
+
+
+def scale_tables(tables: NDArray[Any], quality: float, bits: int = 8) -> NDArray[np.uint16]:
     steps = (tables * float(quality_percent(quality)) + 50) // 100
-    return np.asarray(steps.clip(1, largest), np.uint16)
+    return np.asarray(steps.clip(1, _ceiling(tables, bits)), np.uint16)
+
+
+def round_steps(ideal: NDArray[Any], largest: int) -> NDArray[Any]:
+    """Round rows of 64 steps so that equal ones do not all change at once as they are scaled."""
+    return np.asarray(np.minimum(np.maximum(np.floor(ideal + _THRESHOLDS), 1), largest))
+
+
+def tables_between(tables: NDArray[Any], share: float, bits: int) -> NDArray[np.uint16]:
+    """The tables scaled in fine steps, from their coarsest at a `share` of 0 to all ones at 1."""
+    largest = _ceiling(tables, bits)
+    coarsest = min(largest / int(tables.min()), quality_percent(1) / 100)
+    scale = coarsest ** (1 - share) / int(tables.max()) ** share
+    return round_steps(tables.reshape(-1, 64) * scale, largest).astype(np.uint16).reshape(-1, 8, 8)
 
 
 @functools.lru_cache(maxsize=128)

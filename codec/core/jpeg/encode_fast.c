@@ -102,7 +102,8 @@ static Status encode_tile(const Encoder *e, Worker *w, ScanWriter *writer, int f
         }
         kernels->tokenize(&batch, &w->tokens);
         TRY(scan_writer_reserve(writer, 4 * (size_t)w->tokens.count));
-        kernels->write(&w->tokens, &e->codes, false, &writer->bits);
+        kernels->write(w->tokens.symbols, w->tokens.values, w->tokens.count, &e->codes, false,
+                       &writer->bits);
     }
     return STATUS_OK;
 }

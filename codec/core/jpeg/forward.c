@@ -7,8 +7,17 @@
 static const float GAIN[8] = {2.82842712f, 2.03918232f, 2.16478440f, 2.40537955f,
                               2.82842712f, 2.40537955f, 2.16478440f, 2.03918232f};
 
+void zigzag_shuffle_init(ZigzagShuffle *shuffle) {
+    memset(shuffle, 128, sizeof *shuffle);
+    for (int k = 0; k < 64; k++) {
+        uint8_t *source = shuffle->sources[k / 8][ZIGZAG[k] % 8] + k % 8 * 2;
+        source[0] = (uint8_t)(ZIGZAG[k] / 8 * 2);
+        source[1] = (uint8_t)(source[0] + 1);
+    }
+}
+
 void quantizer_init(Quantizer *quantizer, const uint16_t table[64]) {
-    memset(quantizer->zigzag_sources, 128, sizeof quantizer->zigzag_sources);
+    zigzag_shuffle_init(&quantizer->zigzag);
     for (int k = 0; k < 64; k++) {
         int row = ZIGZAG[k] / 8, column = ZIGZAG[k] % 8, at = 8 * column + row;
         /* No coefficient exceeds 32768, so any divisor of twice that gives 0. */
@@ -20,9 +29,5 @@ void quantizer_init(Quantizer *quantizer, const uint16_t table[64]) {
         quantizer->reciprocal[at] =
             too_large ? 0 : (uint16_t)MIN((float)(1u << (16 + shift)) / divisor + 0.99f, 65535);
         quantizer->shift[at] = (uint16_t)(1 << (16 - shift));
-
-        uint8_t *source = quantizer->zigzag_sources[k / 8][column] + k % 8 * 2;
-        source[0] = (uint8_t)(2 * row);
-        source[1] = (uint8_t)(2 * row + 1);
     }
 }

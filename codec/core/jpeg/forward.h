@@ -12,11 +12,17 @@ enum { TILE_WIDTH = 256, TILE_MAX_HEIGHT = 16, TILE_GROUP = MAX_VECTOR_BYTES / 2
 /* Level-shifted samples with two bits of fraction. */
 typedef int16_t TilePlane[TILE_MAX_HEIGHT][TILE_WIDTH];
 
+/* For each eight coefficients of the zig-zag, the bytes that each column gives them. */
+typedef struct {
+    uint8_t sources[8][8][16];
+} ZigzagShuffle;
+
+void zigzag_shuffle_init(ZigzagShuffle *shuffle);
+
 /* Division by multiplication. Entries go column by column, as the DCT leaves them. */
 typedef struct {
     uint16_t half[64], reciprocal[64], shift[64];
-    /* For each eight coefficients of the zig-zag, the bytes that each column gives them. */
-    uint8_t zigzag_sources[8][8][16];
+    ZigzagShuffle zigzag;
 } Quantizer;
 
 void quantizer_init(Quantizer *quantizer, const uint16_t table[64]);

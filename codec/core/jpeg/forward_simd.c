@@ -1,6 +1,5 @@
-#include "base/simd.h"
-#include "dsp/dct.h"
 #include "jpeg/forward.h"
+#include "jpeg/zigzag_store.h"
 
 #define Q15(value) splat_i16((int16_t)((value)*32768 + 0.5))
 
@@ -80,24 +79,6 @@ INLINE void dct_pass(vi16 v[8]) {
     v[5] = mul_q15(c, tan3) + d;
 }
 
-INLINE void store_zigzag(const vi16 columns[8], const Quantizer *quantizer, int16_t *blocks) {
-#if HAS_BYTE_SHUFFLE
-    /* The columns that each eighth of the zig-zag passes through. */
-    static const uint8_t CROSSED[8] = {0x0F, 0x3F, 0x1F, 0xF8, 0x1F, 0xF8, 0xFC, 0xF0};
-    UNROLL for (int part = 0; part < 8; part++) {
-        vu8 gathered = {0};
-        UNROLL for (int u = 0; u < 8; u++) if (CROSSED[part] >> u & 1) gathered |=
-            shuffle_bytes((vu8)columns[u], splat_lane(quantizer->zigzag_sources[part][u]));
-        store_lanes(blocks + 8 * part, 128, (vi16)gathered);
-    }
-#else
-    static const uint8_t ORDER[64] = {ZIGZAG_ORDER};
-    (void)quantizer;
-    _Pragma("GCC unroll 64") for (int k = 0; k < 64; k++) blocks[k] =
-        columns[ORDER[k] % 8][ORDER[k] / 8];
-#endif
-}
-
 static void transform(const int16_t *samples, int count, const Quantizer *q, int16_t *blocks) {
     for (int block = 0; block < count; block += LANES) {
         vi16 v[8];
@@ -112,7 +93,7 @@ static void transform(const int16_t *samples, int count, const Quantizer *q, int
                                 (vu16)splat_lane(q->shift + 8 * u));
             v[u] = ((vi16)size ^ sign) - sign;
         }
-        store_zigzag(v, q, blocks + 64 * block);
+        store_zigzag(v, &q->zigzag, blocks + 64 * block);
     }
 }
 

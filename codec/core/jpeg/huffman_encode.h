@@ -46,6 +46,7 @@ void token_codes_add(TokenCodes *codes, int kind, int slot, const HuffmanTable *
 typedef struct {
     void (*tokenize)(const McuBatch *batch, Tokens *tokens);
     /* Needs 4 bytes per token. `wide` is for samples above 8 bits, whose tokens are longer. */
-    void (*write)(const Tokens *tokens, const TokenCodes *codes, bool wide, BitWriter *writer);
+    void (*write)(const uint16_t *symbols, const int16_t *values, size_t count,
+                  const TokenCodes *codes, bool wide, BitWriter *writer);
 } HuffmanEncodeKernels;
 DECLARE_KERNELS(HuffmanEncodeKernels, huffman_encode)

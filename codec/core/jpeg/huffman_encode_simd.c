@@ -85,11 +85,11 @@ static void tokenize(const McuBatch *given, Tokens *tokens) {
     find_symbols(tokens);
 }
 
-static void write_tokens(const Tokens *tokens, const TokenCodes *codes, bool wide,
-                         BitWriter *writer) {
+static void write_tokens(const uint16_t *symbols, const int16_t *values, size_t count,
+                         const TokenCodes *codes, bool wide, BitWriter *writer) {
     BitWriter bits = *writer;
-    const uint16_t *symbols = tokens->symbols, *fields = (const uint16_t *)tokens->values;
-    size_t i = 0, count = tokens->count;
+    const uint16_t *fields = (const uint16_t *)values;
+    size_t i = 0;
     /* A token of an 8-bit picture has at most 27 bits, so two always fit between flushes. */
     for (; !wide && i + 2 <= count; i += 2) {
         unsigned a = symbols[i], b = symbols[i + 1], second_length = codes->lengths[b];

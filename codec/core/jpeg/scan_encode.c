@@ -11,6 +11,7 @@ typedef struct {
     Tokens tokens;
     ProgressiveEncoder progressive;
     ScanCounts counts;
+    Buffer *kept; /* of the stripe at hand */
     ScanWriter part;
     int dc[JPEG_MAX_COMPONENTS];
 } Worker;
@@ -28,6 +29,8 @@ typedef struct {
     TokenCodes codes;
     ScanWriter writer;
     Worker *workers;
+    Buffer
+        *kept; /* by stripe, a sequential scan's tokens: each batch's count, symbols and values */
 } Encoder;
 
 static bool is_progressive(const Encoder *e) { return e->frame->process == JPEG_PROGRESSIVE; }
@@ -36,20 +39,31 @@ static ScanWriter *writer_of(Encoder *e, Worker *w) {
     return e->worker_count == 1 ? &e->writer : &w->part;
 }
 
+static Status count_tokens(Encoder *e, Worker *w, const McuBatch *batch) {
+    const Tokens *tokens = &w->tokens;
+    KERNELS(e->ctx, huffman_encode)->tokenize(batch, &w->tokens);
+    const uint16_t count = (uint16_t)tokens->count;
+    for (int i = 0; i < count; i++) w->counts.symbols[tokens->symbols[i]]++;
+    if (!w->kept) return STATUS_OK;
+    TRY(buffer_append(e->ctx, w->kept, &count, sizeof count));
+    TRY(buffer_append(e->ctx, w->kept, tokens->symbols, count * sizeof *tokens->symbols));
+    return buffer_append(e->ctx, w->kept, tokens->values, count * sizeof *tokens->values);
+}
+
+static void write_tokens(Encoder *e, Worker *w, BitWriter *bits) {
+    const uint16_t *next = (const uint16_t *)(w->kept->data + w->kept->size), count = *next++;
+    bool wide = e->frame->bits > 8 || e->frame->differential;
+    KERNELS(e->ctx, huffman_encode)
+        ->write(next, (const int16_t *)next + count, count, &e->codes, wide, bits);
+    w->kept->size += (1 + 2 * count) * sizeof *next;
+}
+
 static Status encode_batch(Encoder *e, Worker *w, const McuBatch *batch) {
     ScanWriter *writer = writer_of(e, w);
     if (e->writing) TRY(scan_writer_reserve(writer, PROGRESSIVE_BATCH_BYTES));
-    if (is_progressive(e)) {
-        KERNELS(e->ctx, progressive_encode)->encode(&w->progressive, batch);
-        return STATUS_OK;
-    }
-    const HuffmanEncodeKernels *kernels = KERNELS(e->ctx, huffman_encode);
-    bool wide = e->frame->bits > 8 || e->frame->differential;
-    kernels->tokenize(batch, &w->tokens);
-    if (e->writing) kernels->write(&w->tokens, &e->codes, wide, &writer->bits);
-    else
-        for (int i = 0, count = w->tokens.count; i < count; i++)
-            w->counts.symbols[w->tokens.symbols[i]]++;
+    if (is_progressive(e)) KERNELS(e->ctx, progressive_encode)->encode(&w->progressive, batch);
+    else if (e->writing) write_tokens(e, w, &writer->bits);
+    else return count_tokens(e, w, batch);
     return STATUS_OK;
 }
 
@@ -93,7 +107,10 @@ static Status encode_stripe(void *shared, int stripe, int worker) {
     int first = stripe * e->stripe_rows, end = MIN(first + e->stripe_rows, e->layout.mcus_y);
     if (first) predict_from_row(e, w, first - 1);
     else memset(w->dc, 0, sizeof w->dc);
+    w->kept = &e->kept[stripe];
+    w->kept->size = 0;
     for (int y = first; y < end; y++) TRY(encode_row(e, w, y));
+    if (e->writing) release(e->ctx, w->kept->data);
     if (!e->writing || e->worker_count == 1) return STATUS_OK;
     TRY(turn_wait(e->ctx, &e->splice, stripe));
     TRY(scan_writer_splice(&e->writer, &w->part));
@@ -110,6 +127,7 @@ static Status open_encoder(Encoder *e, bool threads) {
     ALLOCATE(e->ctx, e->workers, e->worker_count);
     for (Worker *w = e->workers; w < e->workers + e->worker_count; w++) {
         w->counts = (ScanCounts){0};
+        w->kept = NULL;
         w->part = (ScanWriter){.ctx = e->ctx};
         w->progressive.scan = e->scan;
         w->progressive.counts = &w->counts;
@@ -153,6 +171,7 @@ Status write_huffman_scan(Context *ctx, const JpegFrame *frame, const JpegScan *
                           int restart_interval, Buffer *out) {
     Encoder e = {.ctx = ctx, frame, scan, restart_interval, .writer = {ctx, out}};
     TRY(open_encoder(&e, !restart_interval && !is_progressive(&e)));
+    ALLOCATE_ZEROED(ctx, e.kept, stripe_count(&e));
     TRY(encode_all(&e));
     TRY(write_headers(&e, out));
     e.writing = true;
@@ -161,6 +180,7 @@ Status write_huffman_scan(Context *ctx, const JpegFrame *frame, const JpegScan *
     TRY(scan_writer_finish(&e.writer));
     for (int i = 0; i < e.worker_count; i++) release(ctx, e.workers[i].part.raw.data);
     release(ctx, e.writer.raw.data);
+    release(ctx, e.kept);
     release(ctx, e.workers);
     return STATUS_OK;
 }

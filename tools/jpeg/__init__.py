@@ -1,0 +1,1 @@
+"""Scripts that fit the JPEG encoder's tunings."""
