@@ -6,8 +6,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from codec.jpeg._coefficients import Coefficients, read_coefficients
     from codec.jpeg._explain import Explanation, explain
+    from codec.jpeg._recompress import recompress
+    from codec.jpeg._transform import transform
+    from codec.jpeg._write import write_coefficients
 
-__all__ = ["Coefficients", "Explanation", "explain", "read_coefficients"]
+__all__ = [
+    "Coefficients",
+    "Explanation",
+    "explain",
+    "read_coefficients",
+    "recompress",
+    "transform",
+    "write_coefficients",
+]
 
 # Decoding imports this package, and should not wait for the rest of it.
 _MODULES = {
@@ -15,6 +26,9 @@ _MODULES = {
     "Explanation": "_explain",
     "explain": "_explain",
     "read_coefficients": "_coefficients",
+    "recompress": "_recompress",
+    "transform": "_transform",
+    "write_coefficients": "_write",
 }
 
 
