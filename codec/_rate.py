@@ -86,6 +86,8 @@ def _reach_target(encoder: Encoder, metric: str, goal: float) -> bytes:
     mode = ("L", "RGBA", "RGB", "RGBA")[channels - 1]
     best, highest, closest = b"", -math.inf, math.inf
 
+    exact = encoder.exact()
+
     def consider(data: bytes) -> float:
         nonlocal best, highest, closest
         pixels = decode(
@@ -93,6 +95,9 @@ def _reach_target(encoder: Encoder, metric: str, goal: float) -> bytes:
         )
         if channels == 2:
             pixels = pixels[:, :, ::3]
+        if data is not exact and request.format in ("png", "gif") and request.bits != 8:
+            peak = (1 << request.bits) - 1  # palettes hold 8 bits
+            pixels = ((pixels.astype("u4") * peak + 127) // 255).astype(request.pixels.dtype)
         score: float = score_of(pixels)
         highest = max(highest, score)
         margin = _decibels(metric, score) - _decibels(metric, goal)
@@ -107,7 +112,6 @@ def _reach_target(encoder: Encoder, metric: str, goal: float) -> bytes:
         encoder.whole_levels,
         lambda: closest <= _MARGINS[metric],
     )
-    exact = encoder.exact()
     if exact is not None and (not best or len(exact) < len(best)):
         consider(exact)
     if not best:

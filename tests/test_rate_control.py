@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 import codec
-from codec._formats import ENCODERS
 from tests.support import photo
 
 IMAGE = photo(160, 200)
-SMOOTH = [name for name in ("jpeg", "wavelet", "ezw", "spiht") if name in ENCODERS]
+SMOOTH = ["jpeg", "wavelet", "ezw", "spiht"]
 
 
 @pytest.mark.parametrize("format", SMOOTH)
@@ -64,3 +63,9 @@ def test_more_than_needed_gives_the_best_file():
 def test_bad_targets_raise(target):
     with pytest.raises(codec.CodecError, match="target"):
         codec.encode(IMAGE, target=target)
+
+
+@pytest.mark.parametrize("format", ["png", "gif"])
+def test_a_palette_target_is_judged_on_the_sources_scale(format):
+    data = codec.encode(IMAGE.astype(np.uint16) * 257, format, target=("psnr", 30))
+    assert 30 <= codec.metrics.psnr(IMAGE, codec.decode(data)) < 32
