@@ -42,6 +42,7 @@ class Encoder:
     # The range of `at_level`, which budgets and targets search, and whether it takes integers only.
     levels: tuple[float, float] = (1, 100)
     whole_levels = False
+    lossy_bits: ClassVar[int | None] = None  # a depth that `at_level` rescales every image to
 
     def __init__(self, request: Request) -> None:
         self.request = request

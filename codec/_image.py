@@ -88,6 +88,15 @@ def as_pixels(image: ImageLike, bits: int | None = None) -> tuple[Pixels, int]:
     return pixels, bits
 
 
+def rescale(pixels: Pixels, bits: int, new_bits: int) -> Pixels:
+    """The samples on the scale of another bit depth, rounded."""
+    if bits == new_bits:
+        return pixels
+    old, new = 2**bits - 1, 2**new_bits - 1
+    table: Pixels = ((np.arange(old + 1) * new + old // 2) // old).astype(sample_type(new_bits))
+    return np.asarray(table[pixels])
+
+
 def without_unit_channel(pixels: Pixels) -> Pixels:
     """``(H, W)`` for grey, as users get it."""
     return pixels[:, :, 0] if pixels.shape[2] == 1 else pixels

@@ -7,7 +7,7 @@ from codec._decode import decode
 from codec._encoder import Encoder
 from codec._errors import CodecError
 from codec._formats import load
-from codec._image import without_unit_channel
+from codec._image import rescale, without_unit_channel
 from codec._limits import NO_LIMITS
 from codec._search import find_crossing
 
@@ -95,9 +95,8 @@ def _reach_target(encoder: Encoder, metric: str, goal: float) -> bytes:
         )
         if channels == 2:
             pixels = pixels[:, :, ::3]
-        if data is not exact and request.format in ("png", "gif") and request.bits != 8:
-            peak = (1 << request.bits) - 1  # palettes hold 8 bits
-            pixels = ((pixels.astype("u4") * peak + 127) // 255).astype(request.pixels.dtype)
+        if encoder.lossy_bits and data is not exact:
+            pixels = rescale(pixels, encoder.lossy_bits, request.bits)
         score: float = score_of(pixels)
         highest = max(highest, score)
         margin = _decibels(metric, score) - _decibels(metric, goal)

@@ -1,6 +1,7 @@
-/* Input: tier, a byte with the scale (2 bits), the mode (2), "partial" (1) and "crop" (1), two
+/* Input: tier, a byte with the scale (2 bits), the mode (2), "partial", "crop" and "trace", two
  * bytes that place the crop, and then a JPEG file. */
 #include "jpeg/decode.h"
+#include "jpeg/trace.h"
 #include "support.h"
 
 /* The conversions that codec/jpeg/_reader.py asks for. */
@@ -19,7 +20,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     int options = take_byte(&input), across = take_byte(&input), down = take_byte(&input);
     JpegParser parser;
     Status status = jpeg_open(&parser, &ctx, input.data, input.size);
-    if (status == STATUS_OK) {
+    if (status == STATUS_OK && options & 64) {
+        status = jpeg_trace(&parser, &(JpegTrace){options % 4 - 1, down & 3, across & 3});
+    } else if (status == STATUS_OK) {
         JpegOutput output = {.scale = 1 << (options & 3)};
         Image shape = {NULL, ceil_div(parser.picture.width, output.scale),
                        ceil_div(parser.picture.height, output.scale), .bits = parser.picture.bits};

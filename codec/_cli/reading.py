@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 import click
-import numpy as np
 
 import codec
-from codec._image import Pixels, sample_type
+from codec._image import Pixels, rescale
 from codec._limits import Limits
 
 mode_option = click.option(
@@ -28,7 +27,5 @@ def read_picture(
     pixels, metadata = codec.decode(data, limits=limits, **options), about.metadata
     if (pixels.ndim == 3 and pixels.shape[2] >= 3) != (about.channels >= 3):
         metadata = replace(metadata, icc=None)  # a profile is for grey or for colour
-    if depth and depth != about.bits:
-        old, new = 2**about.bits - 1, 2**depth - 1
-        pixels = ((np.arange(old + 1) * new + old // 2) // old).astype(sample_type(depth))[pixels]
-    return pixels, {"metadata": metadata, "bits": depth or about.bits}
+    bits = depth or about.bits
+    return rescale(pixels, about.bits, bits), {"metadata": metadata, "bits": bits}

@@ -35,6 +35,7 @@ def _sample(pixels: Pixels) -> Pixels:
 class PaletteEncoder(Encoder):
     options: ClassVar[tuple[str, ...]] = OPTIONS
     whole_levels = True
+    lossy_bits = 8
 
     def __init__(self, request: Request, **options: Any) -> None:
         super().__init__(request)
