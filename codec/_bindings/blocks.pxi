@@ -11,13 +11,15 @@ cdef extern from "blocks/blocks.h" nogil:
         int lowest, highest, effort, codebook_size
         float masking
 
+    ctypedef struct BlockRate:
+        float step, price, share
+
     ctypedef struct BlockSource:
         pass
 
     Status blocks_prepare(Context *ctx, const BlockSettings *settings, const Image *image,
                           BlockSource **prepared)
-    Status blocks_encode(Context *ctx, const BlockSource *source, float step, float price,
-                         Buffer *out)
+    Status blocks_encode(Context *ctx, const BlockSource *source, BlockRate rate, Buffer *out)
     Status blocks_decode(Context *ctx, BlockMethod method, const uint8_t *data, size_t size,
                          const Image *image, uint64_t *spent)
 
@@ -42,12 +44,13 @@ cdef class BlockAnalysis:
             blocks_prepare(&self.owner.ctx, &settings, &image, &self.source)
         self.owner.check()
 
-    def encode(self, float step, float price):
+    def encode(self, float step, float price, float share):
+        cdef BlockRate rate = BlockRate(step, price, share)
         cdef Call call = new_call()
         cdef Buffer out
         memset(&out, 0, sizeof(out))
         with nogil:
-            blocks_encode(&call.ctx, self.source, step, price, &out)
+            blocks_encode(&call.ctx, self.source, rate, &out)
         return call.take_bytes(&out)
 
 

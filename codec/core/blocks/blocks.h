@@ -25,8 +25,13 @@ typedef struct BlockSource BlockSource;
 Status blocks_prepare(Context *ctx, const BlockSettings *settings, const Image *image,
                       BlockSource **prepared);
 
-/* `step` is the quantiser's and `price` the squared error that a bit is worth, in 8-bit levels. */
-Status blocks_encode(Context *ctx, const BlockSource *source, float step, float price, Buffer *out);
+typedef struct {
+    float step;  /* of the quantisers, in 8-bit levels */
+    float price; /* the squared error that a bit is worth */
+    float share; /* of the picture, from 0 to 1, after which bits cost several times as much */
+} BlockRate;
+
+Status blocks_encode(Context *ctx, const BlockSource *source, BlockRate rate, Buffer *out);
 
 typedef enum {
     SPENT_TABLES,

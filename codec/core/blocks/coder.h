@@ -86,7 +86,7 @@ struct Coder {
 
     /* The encoder's. */
     const BlockSource *source;
-    float price, costs[COST_BINS];
+    float price, share, costs[COST_BINS];
 };
 
 const Method *block_method(BlockMethod method);

@@ -3,6 +3,7 @@
 
 /* No detail and no split costs less than this, so calm blocks need not try them. */
 static const float LEAST_BITS = 3;
+static const float LATE_SURCHARGE = 4;
 /* Masking follows the variance of squares of this level. It ignores what is below the floor, and
  * leaves the price alone at the pivot. */
 enum { MASKING_LEVEL = 3 };
@@ -30,6 +31,15 @@ static Original look_at(const Coder *coder, Block block, float price) {
         original.price = coder->price * powf((variance + VARIANCE_FLOOR) / VARIANCE_PIVOT, masking);
     }
     return original;
+}
+
+/* Whether a block comes after the share of the picture that is coded at the plain price. */
+static bool is_late(const Coder *coder, Block block) {
+    int side = 1 << coder->highest, x = block.x & (side - 1), y = block.y & (side - 1);
+    double width = round_up(coder->canvas.width, side),
+           height = round_up(coder->canvas.height, side);
+    double before = (block.y - y) * width + (double)(block.x - x + y) * side + x;
+    return before >= coder->share * width * height;
 }
 
 /* Costs are in bits: errors are divided by the price where they fall. */
@@ -71,6 +81,7 @@ static float choose_node(Coder *coder, int number, Block block, float price) {
     if (place == BLOCK_INSIDE) {
         Original original = look_at(coder, block, price);
         price = original.price;
+        if (coder->share < 1 && is_late(coder, block)) original.price *= LATE_SURCHARGE;
         node->block = block;
         whole = choose_leaf(coder, node, &original);
         coder->stream.estimate = 0;
@@ -98,15 +109,15 @@ Status encode_blocks(Coder *coder, Buffer *out) {
     return code_blocks(coder, choose_tree);
 }
 
-Status blocks_encode(Context *ctx, const BlockSource *source, float step, float price,
-                     Buffer *out) {
+Status blocks_encode(Context *ctx, const BlockSource *source, BlockRate rate, Buffer *out) {
     Coder *coder;
     TRY(block_coder_open(ctx, source->settings.method, &coder));
     coder->source = source;
     coder->lowest = source->settings.lowest;
     coder->highest = source->settings.highest;
-    coder->step = (int)clampf(step * ONE_LEVEL, 1, (1 << STEP_BITS) - 1);
-    coder->price = price;
+    coder->step = (int)clampf(rate.step * ONE_LEVEL, 1, (1 << STEP_BITS) - 1);
+    coder->price = rate.price;
+    coder->share = rate.share;
     stream_fill_costs(coder->costs);
     if (coder->method->train) TRY(coder->method->train(coder));
     TRY(encode_blocks(coder, out));

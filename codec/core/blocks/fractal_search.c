@@ -6,7 +6,7 @@
 enum { LEAST_POOL_BITS = 3, MAX_POOL = 1 << 2 * MAX_POOL_BITS };
 
 /* The squared error of a decoded domain, about, over the price of a bit. */
-static const float DOMAIN_NOISE = 3;
+static const float DOMAIN_NOISE = 5;
 
 typedef struct {
     uint8_t across, down, isometry;

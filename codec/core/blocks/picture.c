@@ -81,11 +81,15 @@ float block_energy(const Picture *picture, Block block, const int32_t *mean) {
 
 void block_shape(const Picture *picture, Block block, float *shape) {
     int cell_level = block.level - shape_level(block.level), cell = 1 << cell_level;
-    int32_t mean[MAX_AXES], color[MAX_AXES];
+    int32_t mean[MAX_AXES], average[MAX_AXES];
     block_mean(picture, block, mean);
     for (int y = 0; y < 1 << block.level; y += cell)
         for (int x = 0; x < 1 << block.level; x += cell) {
-            block_mean(picture, (Block){block.x + x, block.y + y, cell_level}, color);
+            const int32_t *color = picture_at(picture, block.x + x, block.y + y);
+            if (cell_level) {
+                block_mean(picture, (Block){block.x + x, block.y + y, cell_level}, average);
+                color = average;
+            }
             for (int axis = 0; axis < picture->axes; axis++)
                 *shape++ = in_levels(color[axis] - mean[axis]);
         }

@@ -8,7 +8,7 @@
 enum { BATCH = 256, TRAINING_SHAPES = 1 << 14, LBG_ROUNDS = 4 };
 /* What a codeword must gain, for each of its values, to stay. It is well above the cost in the
  * file, as other words would win most of that gain. */
-static const float BITS_PER_VALUE = 8;
+static const float BITS_PER_VALUE = 16;
 
 typedef struct {
     float shape[MAX_SHAPE];
