@@ -3,9 +3,10 @@
 from codec._blocks.encoder import BlockEncoder
 from codec._blocks.reader import BlockReader
 
-STEPS: dict[str, tuple[float, ...]] = dict.fromkeys(
-    ("psnr", "perceptual"), (300, 100, 50, 35, 25, 15, 10, 7, 4, 1)
-)
+STEPS: dict[str, tuple[float, ...]] = {
+    "perceptual": (247.0, 101.0, 52.6, 34.1, 25.6, 16.8, 10.9, 8.14, 3.54, 1.0),
+    "psnr": (386.0, 115.0, 55.7, 34.8, 26.0, 16.5, 10.5, 7.74, 3.31, 1.0),
+}
 
 
 class BtcEncoder(BlockEncoder):

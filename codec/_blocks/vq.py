@@ -6,9 +6,10 @@ from codec._checks import integer
 from codec._encoder import Request
 
 MAX_CODEBOOK_SIZE = 4096
-STEPS: dict[str, tuple[float, ...]] = dict.fromkeys(
-    ("psnr", "perceptual"), (300, 100, 50, 35, 25, 15, 10, 7, 4, 1)
-)
+STEPS: dict[str, tuple[float, ...]] = {
+    "perceptual": (248.0, 95.2, 50.4, 33.6, 25.6, 17.2, 12.1, 9.29, 5.79, 2.27),
+    "psnr": (369.0, 112.0, 55.2, 35.1, 26.8, 17.4, 12.0, 9.14, 5.51, 2.18),
+}
 
 
 class VqEncoder(BlockEncoder):
