@@ -172,16 +172,16 @@ def fit_subsampling(crops: list[Pixels], tune: str, chosen: Tuning) -> Tuning:
 
 def match_qualities(crops: list[Pixels], chosen: Tuning) -> Tuning:
     """The steps that give the mean SSIMULACRA 2 of libjpeg's tables, which `fast` uses."""
-    score, steps = codec.metrics.ssimulacra2, np.arange(8, -2, -1.0)
+    score, steps = codec.metrics.ssimulacra2, np.arange(10, -2, -1.0)
     ours = [np.mean([score(c, round_trip(c, chosen, step)[1]) for c in crops]) for step in steps]
     theirs = [
         np.mean([score(c, codec.decode(codec.encode(c, quality=q, effort="fast"))) for c in crops])
         for q in QUALITIES
     ]
     found = np.interp(-np.log(100 - np.array(theirs)), -np.log(100 - np.array(ours)), steps)
-    return dataclasses.replace(
-        chosen, qualities=[[1, *QUALITIES], [round(float(s), 3) for s in (found[0] + 0.75, *found)]]
-    )
+    # libjpeg's own quality levels off at both ends, so there the steps simply go on.
+    extended = np.round([found[0] + 0.75, *found, found[-1] - 1.25], 3).tolist()
+    return dataclasses.replace(chosen, qualities=[[1, *QUALITIES, 99], extended])
 
 
 @click.command()
