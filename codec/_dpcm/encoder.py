@@ -8,6 +8,8 @@ from codec._container import wrap
 from codec._encoder import EFFORTS, Encoder, Request
 
 MODEL = 0
+# In 8-bit levels. It gives about the SSIMULACRA 2 of libjpeg, which bench/test_dpcm.py checks.
+ERROR_AT_QUALITY_50 = 8.8
 
 
 class DpcmEncoder(Encoder):
@@ -50,4 +52,4 @@ class DpcmEncoder(Encoder):
     def at_quality(self, quality: float) -> bytes:
         # The factor by which libjpeg scales its quantisation tables.
         scale = 50 / quality if quality < 50 else 2 - quality / 50
-        return self._encode(round(8 * math.pow(scale, 0.6) * self.peak / 255))
+        return self._encode(round(ERROR_AT_QUALITY_50 * math.sqrt(scale) * self.peak / 255))

@@ -4,12 +4,10 @@
 #include "dpcm/repeats.h"
 #include "entropy/bits.h"
 
-/* By repeats_estimate: from the first figure repeats are tried, and from the second nothing else.
- */
-static const struct {
-    Kind kind;
-    int try_repeats, only_repeats;
-} EFFORTS[] = {{KIND_MEDIAN, 40, 40}, {KIND_COARSE_FIT, 40, 101}, {KIND_FINE_FIT, 15, 101}};
+static const Kind PREDICTORS[] = {KIND_MEDIAN, KIND_COARSE_FIT, KIND_FINE_FIT}; /* by effort */
+
+/* The repeats_estimate from which repeats are tried. Below it they gain too little for the time. */
+enum { REPEATS_WORTH_TRYING = 35 };
 
 static Status put_field(Context *ctx, Buffer *out, uint32_t value) {
     return buffer_append(ctx, out, &value, FIELD_BYTES);
@@ -70,21 +68,28 @@ static Status try_huffman(Context *ctx, const Image *image, Buffer *best) {
     return STATUS_OK;
 }
 
-static Status try_predictions(Context *ctx, const Image *image, DpcmEffort effort, int bound,
-                              Buffer *best) {
-    Kind kind = EFFORTS[effort].kind;
-    int share = repeats_estimate(image);
-    if (effort == DPCM_FAST && !bound && share < EFFORTS[effort].only_repeats) {
+static Status try_quickly(Context *ctx, const Image *image, int bound, Buffer *best) {
+    if (!bound) {
         TRY(try_huffman(ctx, image, best));
         /* A code takes at least a bit, which is too much for a very smooth layer. */
         if (8 * best->size > image_pixels(image) * image->channels * 3 / 2) return STATUS_OK;
     }
-    if (share < EFFORTS[effort].only_repeats)
-        TRY(try_prediction(ctx, (Layer){*image, kind, bound, false}, best));
-    if (share < EFFORTS[effort].try_repeats) return STATUS_OK;
-    TRY(try_prediction(ctx, (Layer){*image, kind, bound, true}, best));
+    return try_prediction(ctx, (Layer){*image, KIND_MEDIAN, bound}, best);
+}
+
+static Status try_predictions(Context *ctx, const Image *image, DpcmEffort effort, int bound,
+                              Buffer *best) {
+    bool repeats = repeats_estimate(image) >= REPEATS_WORTH_TRYING;
+    if (effort == DPCM_FAST && !repeats) return try_quickly(ctx, image, bound, best);
+    if (effort != DPCM_FAST)
+        TRY(try_prediction(ctx, (Layer){*image, PREDICTORS[effort], bound}, best));
+    /* Deep images can be so smooth that fitting to wider blocks wins. */
+    if (effort == DPCM_BEST && image->bits > 8)
+        TRY(try_prediction(ctx, (Layer){*image, KIND_COARSE_FIT, bound}, best));
+    if (!repeats) return STATUS_OK;
+    TRY(try_prediction(ctx, (Layer){*image, PREDICTORS[effort], bound, true}, best));
     /* Sharp edges suit the median, and errors can spoil repeats. */
-    if (share >= EFFORTS[DPCM_FAST].try_repeats && (kind != KIND_MEDIAN || bound))
+    if (effort != DPCM_FAST || bound)
         TRY(try_prediction(ctx, (Layer){*image, KIND_MEDIAN, 0, true}, best));
     return STATUS_OK;
 }
@@ -99,8 +104,8 @@ static Status try_palette(Context *ctx, Kind kind, Palette *palette, DpcmEffort 
     if (count > 1) {
         TRY(try_predictions(ctx, &palette->indices, effort, 0, &indices));
         /* Neighbours in the list may be far apart in colour, which leaves more to the guesses. */
-        if (kind == KIND_COLOURS)
-            TRY(try_prediction(ctx, (Layer){palette->indices, EFFORTS[effort].kind, 0, true},
+        if (kind == KIND_COLOURS && effort != DPCM_FAST)
+            TRY(try_prediction(ctx, (Layer){palette->indices, PREDICTORS[effort], 0, true},
                                &indices));
         TRY(try_stored(ctx, &palette->indices, &indices));
     }

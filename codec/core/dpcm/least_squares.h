@@ -19,6 +19,9 @@ enum {
     WEIGHT_BITS = 12,
     NEAR_PIXELS = 3, /* the terms from the current row: two pixels to the left, and the pixel */
 
+    DAMPING = 1 << 16, /* shortens the steps where little has been seen */
+    RIDGE = 1 << 12,   /* draws weights that the samples leave open towards 0 */
+    FADING_BITS = 3,
     TERM_LIMIT = 1500 /* keeps the sums of products within 32 bits */
 };
 
@@ -31,7 +34,7 @@ typedef struct {
 } FitShape;
 
 INLINE FitShape fit_shape(Kind kind, int channels) {
-    if (kind == KIND_FINE_FIT) return (FitShape){channels, 16 * channels, 8, 1, 2};
+    if (kind == KIND_FINE_FIT) return (FitShape){channels, 16 * channels, 16, 1, 2};
     return (FitShape){channels, channels == 1 ? 16 : 32, MAX_BLOCK, 4, 1};
 }
 
@@ -71,18 +74,17 @@ INLINE void fit_gather(const Fit *fit, FitShape shape, int x, int16_t *terms) {
     memset(terms, 0, near * sizeof *terms);
 }
 
+/* Sums the products of the block and its neighbours. Narrow blocks need more neighbours. */
 INLINE void fit_blend(Fit *restrict fit, FitShape shape, int block) {
     int size = shape.terms * shape.terms;
     const int32_t *restrict own = fit->products + block * size;
-    if (block == 0) memset(fit->behind, 0, size * sizeof *own);
     for (int i = 0; i < size; i++) {
-        int32_t behind = block ? (fit->behind[i] >> 1) + own[i - size] : 0;
+        int32_t behind = block ? own[i - size] : 0, ahead = own[i + size];
         if (shape.block == MAX_BLOCK) {
-            fit->matrix[i] = own[i] + (((block ? own[i - size] : 0) + own[i + size]) >> 1);
+            fit->matrix[i] = own[i] + ((behind + ahead) >> 1);
         } else {
-            fit->behind[i] = behind;
-            fit->matrix[i] =
-                own[i] + ((behind + own[i + size] + (own[i + 2 * size] >> 1)) >> 2) * 3;
+            fit->behind[i] = behind += block ? fit->behind[i] >> 1 : 0;
+            fit->matrix[i] = own[i] + ((behind + ahead + (own[i + 2 * size] >> 1)) >> 2) * 3;
         }
     }
 }
@@ -98,10 +100,10 @@ INLINE void fit_solve(Fit *fit, FitShape shape, int block) {
     for (int sweep = 0; sweep < shape.sweeps; sweep++)
         for (int i = shape.terms - 2; i >= 0; i--) {
             const int32_t *row = fit->matrix + i * shape.terms;
-            int64_t diagonal = (int64_t)MAX(row[i], 0) + 65536;
+            int64_t diagonal = (int64_t)MAX(row[i], 0) + DAMPING;
             UNROLL for (int c = 0; c < shape.channels; c++) {
                 if (i >= target_term(shape, c)) continue;
-                int64_t slope = (int64_t)weights[c][i] * 4096;
+                int64_t slope = (int64_t)weights[c][i] * RIDGE;
                 for (int j = 0; j < shape.terms; j++) slope += (int64_t)row[j] * weights[c][j];
                 int64_t weight = weights[c][i] - slope / diagonal;
                 weights[c][i] = MIN(MAX(weight, -INT16_MAX), INT16_MAX);
@@ -168,7 +170,7 @@ INLINE void fit_close_block(Fit *fit, FitShape shape, int start, int count, int 
         vi32 sums[MAX_TERMS / N32];
         UNROLL for (int v = 0; v < shape.terms / N32; v++) {
             sums[v] = load_i32(products + v * N32);
-            sums[v] -= sums[v] >> 3;
+            sums[v] -= sums[v] >> FADING_BITS;
         }
         for (int p = 0; p < pair_count; p++)
             UNROLL for (int v = 0; v < shape.terms / N32; v++) sums[v] +=

@@ -1,10 +1,23 @@
 /* The loop that predicts and codes a layer. Both directions share it, so they cannot drift apart.
  *
  * Green is coded first. Red and blue are predicted as their differences from it. */
+#include "dpcm/candidates.h"
 #include "dpcm/least_squares.h"
 #include "dpcm/repeats.h"
 #include "dpcm/spread.h"
 #include <stdlib.h>
+
+#include "base/base.h"
+
+/* Under a sanitiser, a copy of every model for every loop takes minutes to compile. */
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#undef INLINE
+#undef UNROLL
+#define INLINE static __attribute__((unused))
+#define UNROLL
+#endif
+#endif
 
 /* Constant wherever it is used, so that each combination gets a loop of its own. */
 typedef struct {
@@ -14,13 +27,14 @@ typedef struct {
     bool split; /* a row's residuals are coded in a pass of their own, which repeats rule out */
 } Mode;
 
-enum { OFFSET_CLASSES = 4, WEIGHT_UNIT = 1 << WEIGHT_BITS };
+enum { WEIGHT_UNIT = 1 << WEIGHT_BITS, NOISE_FLOOR = 1 << (SPREAD_BITS - 1) };
 
 typedef struct {
     TokenTables tables;
     Distribution distributions[OFFSET_CLASSES][MAX_CHANNELS][SPREAD_CLASSES];
     Fit fit;
     LearntSpread spreads[MAX_CHANNELS];
+    Candidates candidates;
     Repeats repeats;
     Sizes sizes;
     int32_t *pixels;          /* one row of the image */
@@ -38,13 +52,6 @@ typedef struct {
 typedef struct {
     int y, peak, max_error;
 } Row;
-
-typedef struct {
-    int value;
-    int sign;   /* -1 if residuals are negated, so that the likelier side always comes first */
-    int offset; /* the class of the distance from `value` to the unrounded prediction */
-    int spread;
-} Forecast;
 
 INLINE int coded_channel(Mode mode, int c) { return mode.channels == 1 || c == 2 ? c : 1 - c; }
 
@@ -90,7 +97,23 @@ INLINE int code_residual(Coder *coder, Mode mode, int c, Forecast expected, int 
     return folded;
 }
 
-/* The same for a whole row with fixed spreads. */
+/* A residual that is none of the candidates goes on as a token. */
+INLINE int code_candidate(Coder *coder, Mode mode, Row row, int x, int c, Forecast expected,
+                          int folded) {
+    Candidates *model = &coder->candidates;
+    if (spread_class(expected.spread) >= (c ? CANDIDATE_CLASSES : GREEN_CANDIDATE_CLASSES))
+        return code_residual(coder, mode, c, expected, folded);
+    candidates_weigh(model, coder->current + x * mode.channels, coder->above + x * mode.channels,
+                     mode.channels, c, expected, 2 * row.max_error + 1, row.peak);
+    int rank =
+        mode.decoding ? candidates_decode(model, coder->decoders + c) : MIN(folded, model->count);
+    if (!mode.decoding) candidates_encode(model, coder->encoders + c, rank);
+    candidates_learn(model, rank);
+    return rank < model->count ? rank
+                               : rank + code_residual(coder, mode, c, expected, folded - rank);
+}
+
+/* Codes a whole row of residuals, with fixed spreads. */
 INLINE void code_residual_row(Coder *coder, const int channels, const bool decoding) {
     RangeEncoder encoders[MAX_CHANNELS];
     RangeDecoder decoders[MAX_CHANNELS];
@@ -130,21 +153,22 @@ static NOINLINE void code_residuals(Coder *coder, bool decoding) {
     else decoding ? code_residual_row(coder, 3, true) : code_residual_row(coder, 3, false);
 }
 
-INLINE int quantize(int residual, int max_error) {
-    if (!max_error) return residual;
-    return (residual + (residual < 0 ? -max_error : max_error)) / (2 * max_error + 1);
-}
-
-/* A `known` sample has been given by a repeat, and the models only take note of it. */
+/* A `known` sample has been given by a repeat, and the models only take note of it. Returns how
+ * noisy the sample is, in units of the spread. */
 INLINE int code_sample(Coder *coder, Mode mode, Row row, int x, int c, bool known) {
     int i = x * mode.channels + c, folded = 0;
     int32_t *pixel = coder->pixels + x * mode.channels + coded_channel(mode, c), sample = *pixel;
     Forecast expected = forecast(coder, mode, row, x, c);
+    if (mode.kind == KIND_FINE_FIT)
+        choose_memories(&coder->candidates, coder->current + i - c, coder->above + i - c,
+                        mode.channels, c);
     if (known || !mode.decoding)
         folded = fold((quantize(sample - expected.value, row.max_error) ^ expected.sign) -
                       expected.sign);
     if (!known) {
-        if (!mode.split) folded = code_residual(coder, mode, c, expected, folded);
+        if (mode.kind == KIND_FINE_FIT)
+            folded = code_candidate(coder, mode, row, x, c, expected, folded);
+        else if (!mode.split) folded = code_residual(coder, mode, c, expected, folded);
         else if (mode.decoding) folded = coder->sizes.current[i];
         if (mode.decoding || row.max_error) {
             int residual = (unfold(folded) ^ expected.sign) - expected.sign;
@@ -154,6 +178,7 @@ INLINE int code_sample(Coder *coder, Mode mode, Row row, int x, int c, bool know
         if (mode.kind == KIND_FINE_FIT)
             learnt_spread_update(coder->spreads + c, expected.spread, folded);
     }
+    if (mode.kind == KIND_FINE_FIT) candidates_remember(&coder->candidates, sample);
     int value = sample - (c ? coder->current[i - c] : 0);
     if (mode.kind != KIND_MEDIAN) {
         coder->fit.down[0][i] = saturate(value - coder->above[i]);
@@ -161,7 +186,7 @@ INLINE int code_sample(Coder *coder, Mode mode, Row row, int x, int c, bool know
     }
     coder->current[i] = value;
     coder->sizes.current[i] = folded;
-    return expected.spread + (folded << SPREAD_BITS) * 2 / 8;
+    return expected.spread + (folded << SPREAD_BITS) / 4;
 }
 
 INLINE uint64_t pack_colour(const int32_t *pixel, int channels) {
@@ -194,7 +219,7 @@ INLINE void code_pixel(Coder *coder, Mode mode, Row row, int x) {
     if (repeats)
         repeats_learn(&coder->repeats, x, pack_colour(coder->pixels + x * channels, channels));
     if (mode.kind == KIND_MEDIAN) return;
-    int64_t noise = (spread / channels + 32) * (2 * row.max_error + 1) * 16 >> SPREAD_BITS;
+    int64_t noise = (spread / channels + NOISE_FLOOR) * (2 * row.max_error + 1) / 4;
     coder->fit.noise[(unsigned)x % fit_shape(mode.kind, channels).block] = MIN(noise, 1 << 24);
 }
 
@@ -291,6 +316,7 @@ static Status open_coder(Context *ctx, const Layer *layer, Coder **result) {
                 coder->distributions[offset][c][class] = first;
     }
     for (int c = 0; c < MAX_CHANNELS; c++) learnt_spread_init(coder->spreads + c);
+    if (layer->kind == KIND_FINE_FIT) TRY(candidates_open(ctx, &coder->candidates, &layer->image));
     if (layer->repeats) TRY(repeats_open(ctx, &coder->repeats, &layer->image));
     if (layer->kind != KIND_MEDIAN)
         TRY(open_fit(ctx, &coder->fit, fit_shape(layer->kind, layer->image.channels),
@@ -302,6 +328,7 @@ static void close_coder(Context *ctx, Coder *coder) {
     repeats_close(ctx, &coder->repeats);
     release(ctx, coder->fit.products);
     release(ctx, coder->fit.block_weights);
+    release(ctx, coder->candidates.memories);
     release(ctx, coder->row_memory);
     release(ctx, coder);
 }
@@ -332,7 +359,7 @@ static Status code_rows(Context *ctx, Coder *coder, bool decoding) {
 static size_t stream_limit(int stream, size_t pixels) {
     int bits = stream == STREAM_REPEATS    ? 17 * GUESSES
                : stream == STREAM_LOW_BITS ? MAX_CHANNELS * MAX_RESIDUAL_BITS
-                                           : TOTAL_BITS + 1;
+                                           : 23 + TOTAL_BITS + 1; /* a rank and a token */
     return pixels * bits / 8 + 32;
 }
 

@@ -16,6 +16,8 @@ enum {
     SPREAD_CLASSES = 88,
     FIRST_WIDE_CLASS = 24,
     MAX_RESIDUAL_BITS = 17,
+    FIRST_PACE = 32, /* a distribution moves by about one part in this towards each token */
+    SLOWEST_PACE = 512,
 };
 
 static const uint8_t TOKEN_EDGES[TOKENS] = {0, 1,  2,  3,  4,  5,  6,  7,
@@ -42,6 +44,9 @@ INLINE int spread_class(int spread) {
     return 4 * shift + ((spread + 8) >> shift) - 8;
 }
 
+/* About the spread that a class stands for. */
+INLINE int class_mean(int class) { return (4 + class % 4) << (class / 4 + 1); }
+
 INLINE int class_shift(int class) { return MAX(class - (FIRST_WIDE_CLASS - 4), 0) >> 2; }
 
 /* A tail that leaves every token one count. `share` is out of 2^15. */
@@ -58,8 +63,8 @@ INLINE void token_tables_init(TokenTables *tables) {
 
 /* Starts geometric, with about the mean that the class stands for. */
 INLINE void distribution_init(Distribution *distribution, int class, int bits) {
-    int mean = (4 + class % 4) << (class / 4 + 1 - class_shift(class)), share = 1 << 15;
-    *distribution = (Distribution){.seen = 32, .shift = class_shift(class)};
+    int mean = class_mean(class) >> class_shift(class), share = 1 << 15;
+    *distribution = (Distribution){.seen = FIRST_PACE, .shift = class_shift(class)};
     for (int token = 0, value = 0; token < TOKENS; token++) {
         for (; value < TOKEN_EDGES[token]; value++)
             share = share * mean / (mean + (1 << SPREAD_BITS));
@@ -70,7 +75,7 @@ INLINE void distribution_init(Distribution *distribution, int class, int bits) {
 
 INLINE void distribution_learn(Distribution *distribution, const TokenTables *tables, int token) {
     int rate = 31 ^ __builtin_clz(distribution->seen);
-    distribution->seen += distribution->seen < 512;
+    distribution->seen += distribution->seen < SLOWEST_PACE;
     UNROLL for (int t = 0; t < TOKENS; t += N32) {
         vi32 tails = load_i32(distribution->tails + t);
         store_i32(distribution->tails + t,
@@ -135,6 +140,11 @@ INLINE int residual_finish(BitReader *reader, Distribution *distribution, const 
                       bits_take(reader, distribution->low_bits[token]);
     distribution_learn(distribution, tables, token);
     return folded & ((1 << MAX_RESIDUAL_BITS) - 1);
+}
+
+INLINE int quantize(int residual, int max_error) {
+    if (!max_error) return residual;
+    return (residual + (residual < 0 ? -max_error : max_error)) / (2 * max_error + 1);
 }
 
 /* 0, 1, -1, 2, -2 and so on become 0, 1, 2, 3, 4. */

@@ -80,11 +80,11 @@ INLINE int learnt_spread(LearntSpread *model, const Sizes *sizes, int i, int cha
 }
 
 INLINE void learnt_spread_update(LearntSpread *model, int spread, int folded) {
-    int64_t base = spread + 24, miss = MIN((folded << SPREAD_BITS) - spread, 4 * base);
-    int32_t step = miss * 4 * (1 << 25) / (base * base);
+    int64_t base = spread + 16, miss = MIN((folded << SPREAD_BITS) - spread, 4 * base);
+    int32_t step = miss * (1 << 28) / (base * base);
     for (int j = 0; j < SPREAD_TERMS; j++) {
         int32_t change = ((int64_t)step * model->terms[j] + (1 << 15)) >> 16;
         model->weights[j] =
-            clamp(model->weights[j] + clamp(change, -(1 << 14), 1 << 14), -16 * 1024, 1 << 22);
+            clamp(model->weights[j] + clamp(change, -(1 << 14), 1 << 14), 0, 1 << 22);
     }
 }
