@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec import _kernels
-from codec._image import Pixels
+from codec._image import Pixels, rescale
 
 MAX_COLORS = 256
 OPAQUE = 255
@@ -11,9 +11,7 @@ OPAQUE = 255
 
 def as_color(pixels: Pixels, bits: int) -> Pixels:
     """Any image as 8-bit RGB or RGBA."""
-    if bits != 8:
-        peak = (1 << bits) - 1
-        pixels = ((np.arange(peak + 1) * 255 + peak // 2) // peak).astype(np.uint8)[pixels]
+    pixels = rescale(pixels, bits, 8)
     if pixels.shape[2] < 3:
         pixels = pixels.take([0, 0, 0, 1][: pixels.shape[2] + 2], axis=2)
     return pixels if pixels[0].flags.c_contiguous else np.ascontiguousarray(pixels)

@@ -153,6 +153,8 @@ def match_qualities(crops: list[Pixels], effort: str, chosen: Tuning) -> Tuning:
     ]
     theirs = [np.mean([score(c, as_jpeg(c, q)) for c in crops]) for q in QUALITIES]
     found = np.interp(-np.log(100 - np.array(theirs)), -np.log(100 - np.array(ours)), steps)
+    for index in 1, 0:  # libjpeg's worst is below any step tried, and sizes must still fall
+        found[index] = max(found[index], found[index + 1] + 0.5)
     return dataclasses.replace(
         chosen, qualities=[[1, *QUALITIES], [round(float(s), 3) for s in (found[0] + 1, *found)]]
     )
