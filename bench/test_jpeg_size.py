@@ -1,5 +1,6 @@
 """The two-pass JPEG encoder against mozjpeg, jpegli and libjpeg-turbo, in size and in speed."""
 
+import subprocess
 from typing import Any
 
 import pyjpegli
@@ -7,13 +8,13 @@ import pytest
 import simplejpeg
 
 import codec
-from bench.harness import race
+from bench.harness import race, record
 from bench.quality import record_bd_rate, sweep_kodak
 from codec import rd
 from codec._image import Pixels
-from tests.support import pillow_decode, pillow_encode
+from tests.support import pillow_decode, pillow_encode, program
 
-QUALITIES = (10, 20, 35, 50, 65, 80, 90, 95, 98)
+QUALITIES = (10, 20, 35, 50, 65, 80, 90, 95, 98, 99)
 GOALS = {
     ("best", "psnr"): [("mozjpeg-tune-psnr", "psnr", -3)],
     ("best", "perceptual"): [("mozjpeg", "ssimulacra2", -5), ("jpegli", "ssimulacra2", -5)],
@@ -75,3 +76,15 @@ def test_best_speed(benchmark: Any, kodak_images: list[Pixels], tune: str, quali
         rounds=2,
         goal="at least 0.01x; aim 0.02x",
     )
+
+
+def test_recompress_size(kodak_images: list[Pixels]) -> None:
+    files = [pillow_encode(image) for image in kodak_images]
+    command = [program("jpegtran"), "-optimize", "-progressive"]
+    sizes = {
+        "recompress": [len(codec.jpeg.recompress(data)) for data in files],
+        "jpegtran": [len(subprocess.check_output(command, input=data)) for data in files],
+    }
+    for name, found in sizes.items():
+        record(f"saved by {name}", f"{1 - sum(found) / sum(map(len, files)):.1%}")
+    assert all(ours <= theirs for ours, theirs in zip(*sizes.values(), strict=True))
