@@ -13,10 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec.jpeg._recompress import recompress
+from codec.jpeg import read_coefficients, recompress, transform, write_coefficients
 from codec.jpeg._segments import DHT, read_segments
-from codec.jpeg._transform import transform
-from codec.jpeg._write import plane_shape, write_coefficients
+from codec.jpeg._write import plane_shape
 from tests.support import (
     largest_error,
     photo,
@@ -26,8 +25,6 @@ from tests.support import (
     run_codec,
     shared_files,
 )
-
-read_coefficients = codec.jpeg.read_coefficients
 
 
 def jpegtran(data, *flags):
