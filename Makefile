@@ -1,25 +1,26 @@
 # Every target sets up what it needs in .venv. CODEC_TEST_DATA names the public test data.
 PYTHON ?= python3
 BIN := .venv/bin
+BUILD := $(BIN)/python setup.py -q build_ext --inplace
 
-.PHONY: demo test bench lint kernels clean
+.PHONY: demo test bench lint clean
 
-demo: .venv/has-rd kernels
+demo: .venv/has-rd
+	$(BUILD)
 	$(BIN)/python -m codec demo -o demo.html --force
 
-test: .venv/has-test kernels
+test: .venv/has-test
+	$(BUILD)
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 
-bench: .venv/has-bench kernels
+bench: .venv/has-bench
+	$(BUILD)
 	$(BIN)/python -m pytest -q bench --benchmark-columns=min,median --benchmark-sort=name $(ARGS)
 
 lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-
-kernels: .venv/has-rd
-	$(BIN)/python setup.py -q build_ext --inplace
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,6 +15,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 CORE = Path("codec/core")
+OBJECTS = Path("build/objects")  # kept between builds, which then compile only what has changed
 
 # Floats must round alike on every tier, so multiplications and additions are never fused. Signed
 # overflow wraps, so that damaged files give wrong numbers at worst.
@@ -46,7 +47,7 @@ class BuildKernels(build_ext):  # type: ignore[misc]
     def compile_unit(self, source: Path, flags: list[str]) -> str:
         command = [*self.compiler.compiler_so, *FLAGS, *flags]
         variant = hashlib.sha256(repr((command, source)).encode()).hexdigest()[:8]
-        target = Path(self.build_temp, f"{source.stem}-{variant}.o")
+        target = OBJECTS / f"{source.stem}-{variant}.o"
         if self.force or not is_current(target):
             self.spawn([*command, "-MMD", "-c", str(source), "-o", str(target)])
         return str(target)
@@ -59,7 +60,7 @@ class BuildKernels(build_ext):  # type: ignore[misc]
                     units.append((source, [*WARNINGS, *features, f"-DTIER_NAME={tier}"]))
             else:
                 units.append((source, WARNINGS))
-        Path(self.build_temp).mkdir(parents=True, exist_ok=True)
+        OBJECTS.mkdir(parents=True, exist_ok=True)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             objects = list(pool.map(lambda unit: self.compile_unit(*unit), units))
         self.compiler.link_shared_object(

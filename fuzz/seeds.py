@@ -1,4 +1,4 @@
-"""Write the starting corpus of the JPEG, wavelet and zerotree targets: ``python -m fuzz.seeds``."""
+"""Write the starting corpus of the targets: ``python -m fuzz.seeds``."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +9,7 @@ import numpy as np
 import codec
 from codec._container import open_cdc
 from codec._image import Pixels
+from codec.entropy._frame import METHODS, unpack
 
 SIDE = 13
 
@@ -56,8 +57,21 @@ def zerotree() -> Iterator[bytes]:
             yield cdc_input(image, format, method, **options)
 
 
+def blocks() -> Iterator[bytes]:
+    for image, block in zip(pictures(), (None, 2, 4), strict=True):
+        for method, format in enumerate(["btc", "vq", "fractal"]):
+            yield cdc_input(image, format, method, block=block, quality=30)
+
+
+def entropy() -> Iterator[bytes]:
+    for size, symbols in enumerate([pictures()[1][:4] // 64, pictures()[2][:2, :, 0]]):
+        for method, name in enumerate(METHODS):
+            body = unpack(memoryview(codec.entropy.encode(symbols, name))).body
+            yield bytes([0, method | size << 2, symbols.size, 0]) + body
+
+
 if __name__ == "__main__":
-    for target in wavelet, zerotree, jpeg:
+    for target in wavelet, zerotree, jpeg, blocks, entropy:
         folder = Path(__file__).parent / "corpus" / target.__name__
         folder.mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(target()):

@@ -1,5 +1,7 @@
-"""Training images for the scripts that fit tables."""
+"""Training images and scores for the scripts that fit tables."""
 
+import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,16 @@ import PIL.Image
 import codec
 from codec._formats import find_images
 from codec._image import Pixels
+
+# Scores on scales that grow about linearly with the log of a file's size.
+DECIBELS: dict[str, Callable[[Pixels, Pixels], float]] = {
+    "psnr": lambda a, b: min(codec.metrics.psnr(a, b), 80),
+    "ssimulacra2": lambda a, b: -10 * math.log10(100.1 - codec.metrics.ssimulacra2(a, b)),
+    "ms_ssim": lambda a, b: -10 * math.log10(1.000001 - codec.metrics.ms_ssim(a, b)),
+    "ciede2000": lambda a, b: (
+        -10 * math.log10(1e-3 + codec.metrics.delta_e(a[::2, ::2], b[::2, ::2]).mean())
+    ),
+}
 
 
 def load_crops(folder: Path, side: int = 512) -> list[Pixels]:

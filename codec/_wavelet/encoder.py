@@ -6,7 +6,7 @@ from codec._checks import integer
 from codec._container import wrap
 from codec._encoder import Encoder, Request
 from codec._wavelet.models import BY_EFFORT, LOSSLESS, model_tables
-from codec._wavelet.recipe import MAX_LEVELS, Recipe, default_levels
+from codec._wavelet.recipe import MAX_LEVELS, Recipe, busyness, default_levels
 from codec._wavelet.strength import with_fitted_strengths
 from codec._wavelet.tuning import tuning
 
@@ -49,7 +49,8 @@ class WaveletEncoder(Encoder):
         return wrap(request, BY_EFFORT[request.effort], recipe.payload(-level, request.threads))
 
     def at_quality(self, quality: float) -> bytes:
-        return self.at_level(-self._lossy.tuning.step_at(quality))
+        busy = busyness(self.request.pixels, self.request.bits)
+        return self.at_level(-self._lossy.tuning.step_at(quality, busy))
 
     def lossless(self) -> bytes:
         return wrap(self.request, LOSSLESS, self._recipe(LOSSLESS).payload(0, self.request.threads))

@@ -22,14 +22,27 @@ def default_levels(pixels: Pixels) -> int:
     return min(max(max(pixels.shape[:2]).bit_length() - 3, 1), 6)
 
 
+def _differences(pixels: Pixels, distance: int, step: int) -> Pixels:
+    """A sample of the differences between colours that lie `distance` apart, down and across."""
+    colors = pixels[:, :, : 1 if pixels.shape[2] < 3 else 3]
+    pairs = (
+        (colors[distance::step, ::step], colors[:-distance:step, ::step]),
+        (colors[::step, distance::step], colors[::step, :-distance:step]),
+    )
+    return np.vstack(
+        [np.subtract(a, b, dtype=np.float64).reshape(-1, a.shape[2]) for a, b in pairs]
+    )
+
+
+def busyness(pixels: Pixels, bits: int) -> float:
+    """About how many bits the change in brightness from one 8-bit pixel to the next has."""
+    changes = _differences(pixels, 1, 2 * sample_step(pixels) - 1).mean(axis=1) * 2.0 ** (8 - bits)
+    return float(np.log2(1 + np.abs(changes)).sum() / max(len(changes), 1))
+
+
 def detail_axes(pixels: Pixels) -> list[list[float]]:
     """The KLT of differences between nearby pixels, which is what the detail bands hold."""
-    step, colors = sample_step(pixels), pixels[:, :, :3]
-    pairs = (
-        (colors[2::step, ::step], colors[:-2:step, ::step]),
-        (colors[::step, 2::step], colors[::step, :-2:step]),
-    )
-    differences = np.vstack([np.subtract(a, b, dtype=np.float64).reshape(-1, 3) for a, b in pairs])
+    differences = _differences(pixels, 2, sample_step(pixels))
     # A few strong edges should not decide the axes for all the rest.
     lengths = np.sqrt(np.einsum("ni,ni->n", differences, differences))
     weights = (lengths + lengths.sum() / max(len(lengths), 1) + 1e-9) ** -0.5

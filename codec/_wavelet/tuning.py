@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+USUAL_BUSYNESS = 2.0
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -23,10 +25,16 @@ class Tuning:
     price: float  # of a bit, in squared steps
     shrink: list[float]  # taken off a magnitude of 1, and off larger ones
     strengths: list[float]  # of the filter, for brightness and for colour
-    qualities: list[list[float]]  # qualities, and the steps that look like libjpeg's there
+    qualities: list[list[float]]  # qualities; the steps that look like libjpeg's; their slopes
 
-    def step_at(self, quality: float) -> float:
-        return float(np.interp(quality, self.qualities[0], self.qualities[1]))
+    def step_at(self, quality: float, busyness: float = USUAL_BUSYNESS) -> float:
+        """JPEG's blocks spoil a smooth picture sooner than a busy one, so a larger step matches."""
+        qualities, heights, slopes = np.array(self.qualities)
+        steps = heights + slopes * np.clip(busyness - USUAL_BUSYNESS, -1.5, 1.5)
+        # Each quality must still be finer than the one before.
+        least_fall = 0.1 * np.arange(len(steps))
+        steps = np.minimum.accumulate(steps + least_fall) - least_fall
+        return float(np.interp(quality, qualities, steps))
 
 
 @functools.cache

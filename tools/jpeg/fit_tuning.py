@@ -21,8 +21,7 @@ from codec.jpeg._encoder import FULL, HALVED
 from codec.jpeg._recipe import Recipe
 from codec.jpeg._segments import END_OF_IMAGE, JFIF_START
 from codec.jpeg._tuning import Tuning, tuning
-from tools.training import load_crops
-from tools.wavelet.fit_tuning import DECIBELS
+from tools.training import DECIBELS, load_crops
 
 TUNINGS = Path(codec.__file__).parent / "jpeg" / "tunings"
 

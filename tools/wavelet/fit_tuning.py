@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +16,9 @@ from codec._encoder import EFFORTS, TUNES, Request
 from codec._image import Pixels
 from codec._metadata import NO_METADATA
 from codec._wavelet.models import BY_EFFORT, model_tables
-from codec._wavelet.recipe import Recipe
-from codec._wavelet.tuning import Tuning, tuning
-from tools.training import load_crops
+from codec._wavelet.recipe import Recipe, busyness
+from codec._wavelet.tuning import USUAL_BUSYNESS, Tuning, tuning
+from tools.training import DECIBELS, load_crops
 from tools.wavelet.layout import TABLES
 
 # How far each field is nudged. Those of the masking are in octaves.
@@ -39,14 +38,6 @@ NUDGES = {
 SHARES = {
     "psnr": {"psnr": 1.0},
     "perceptual": {"ssimulacra2": 0.76, "ms_ssim": 0.12, "ciede2000": 0.12},
-}
-DECIBELS: dict[str, Callable[[Pixels, Pixels], float]] = {
-    "psnr": lambda a, b: min(codec.metrics.psnr(a, b), 80),
-    "ssimulacra2": lambda a, b: -10 * math.log10(100.1 - codec.metrics.ssimulacra2(a, b)),
-    "ms_ssim": lambda a, b: -10 * math.log10(1.000001 - codec.metrics.ms_ssim(a, b)),
-    "ciede2000": lambda a, b: (
-        -10 * math.log10(1e-3 + codec.metrics.delta_e(a[::2, ::2], b[::2, ::2]).mean())
-    ),
 }
 QUALITIES = (5, 10, 20, 35, 50, 65, 75, 85, 90, 95, 98, 100)
 PAIRS_PER_UPDATE = 12
@@ -146,18 +137,14 @@ def as_jpeg(pixels: Pixels, quality: int) -> Pixels:
 
 
 def match_qualities(crops: list[Pixels], effort: str, chosen: Tuning) -> Tuning:
-    """The steps that give the mean SSIMULACRA 2 of libjpeg's tables, which `fast` JPEG uses."""
-    score, steps = codec.metrics.ssimulacra2, np.arange(8, -2.5, -1.0)
-    ours = [
-        np.mean([score(c, round_trip(c, effort, chosen, step)[1]) for c in crops]) for step in steps
-    ]
-    theirs = [np.mean([score(c, as_jpeg(c, q)) for c in crops]) for q in QUALITIES]
-    found = np.interp(-np.log(100 - np.array(theirs)), -np.log(100 - np.array(ours)), steps)
-    for index in 1, 0:  # libjpeg's worst is below any step tried, and sizes must still fall
-        found[index] = max(found[index], found[index + 1] + 0.5)
-    return dataclasses.replace(
-        chosen, qualities=[[1, *QUALITIES], [round(float(s), 3) for s in (found[0] + 1, *found)]]
-    )
+    """For each quality, a line from busyness to the step with libjpeg's SSIMULACRA 2."""
+    steps, score, matched = np.arange(10, -3, -2.0), DECIBELS["ssimulacra2"], []
+    for crop in crops:
+        ours = [score(crop, round_trip(crop, effort, chosen, step)[1]) for step in steps]
+        matched.append(np.interp([score(crop, as_jpeg(crop, q)) for q in QUALITIES], ours, steps))
+    slopes, heights = np.polyfit([busyness(crop, 8) - USUAL_BUSYNESS for crop in crops], matched, 1)
+    lines = np.round([[heights[0] + 1, *heights], [slopes[0], *slopes]], 3).tolist()
+    return dataclasses.replace(chosen, qualities=[[1, *QUALITIES], *lines])
 
 
 @click.command()
@@ -184,7 +171,7 @@ def main(
     if nudged := [name for name in fields if name in NUDGES]:
         chosen = descend(crops, effort, tune, chosen, nudged, updates)
     if "qualities" in fields:
-        chosen = match_qualities(crops[:48], effort, chosen)
+        chosen = match_qualities(crops[:64], effort, chosen)
     lines = (f'  "{name}": {json.dumps(value)}' for name, value in vars(chosen).items())
     (TABLES / f"{effort}-{tune}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
