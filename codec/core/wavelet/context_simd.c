@@ -251,26 +251,32 @@ static void predict_linear(const Predictor *p, int first, int count, Bins *bins)
     }
 }
 
-static bool all_zero(const int16_t *const taps[], int count) {
-    vi16 any = {0};
-    for (int t = 0; t < count; t++) any |= load_i16(taps[t]) | load_i16(taps[t] + N16);
-    return !nonzero_mask(any, any);
+/* Lists the taps that are not zero at all of the N16 places from `first`, and returns how many. */
+static int busy_taps(const Predictor *p, int first, const int16_t *taps[],
+                     const int16_t *weights[]) {
+    const NetworkContext *model = &p->model->network[p->kind];
+    int count = 0;
+    for (int t = 0; t < p->tap_count; t++) {
+        taps[count] = p->taps[t] + 2 * first;
+        weights[count] = model->weights1[p->tap_numbers[t]][0];
+        count += nonzero_mask(load_i16(taps[count]), load_i16(taps[count] + N16)) != 0;
+    }
+    return count;
 }
 
-/* Goes N16 places at a time, so that flat areas, whose taps are all zero, can share one result. */
+/* Goes N16 places at a time, to skip the taps that are zero there. Flat areas share one result. */
 static void predict_network(Predictor *p, int first, int count, Bins *bins) {
     const NetworkContext *model = &p->model->network[p->kind];
     const int16_t *taps[TAPS], *weights[TAPS], *hidden[2][HIDDEN / 2], *weights2[HIDDEN / 2],
         *weights3[HIDDEN / 2];
-    for (int t = 0; t < p->tap_count; t++) weights[t] = model->weights1[p->tap_numbers[t]][0];
     for (int i = 0; i < HIDDEN / 2; i++) {
         hidden[0][i] = p->hidden[0][i];
         hidden[1][i] = p->hidden[1][i];
         weights2[i] = model->weights2[i][0];
         weights3[i] = model->weights3[i][0];
     }
-    const NetworkLayer layers[3] = {
-        {p->tap_count, HIDDEN, taps, weights, model->biases1[p->group], true, p->hidden[0][0],
+    NetworkLayer layers[3] = {
+        {0, HIDDEN, taps, weights, model->biases1[p->group], true, p->hidden[0][0],
          2 * NETWORK_GROUP},
         {HIDDEN / 2, HIDDEN, hidden[0], weights2, model->biases2, true, p->hidden[1][0],
          2 * NETWORK_GROUP},
@@ -279,8 +285,7 @@ static void predict_network(Predictor *p, int first, int count, Bins *bins) {
     };
     const Bins *flat = NULL;
     for (int i = 0; i < count; i += N16) {
-        for (int t = 0; t < p->tap_count; t++) taps[t] = p->taps[t] + 2 * (first + i);
-        if (all_zero(taps, p->magnitude_tap_count)) {
+        if (!(layers[0].tap_count = busy_taps(p, first + i, taps, weights))) {
             if (flat) {
                 memcpy(bins + i, flat, N16 * sizeof *bins);
                 continue;
