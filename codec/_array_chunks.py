@@ -1,7 +1,6 @@
 """Integer arrays of any shape as .cdc files, for Zarr and numcodecs (docs/format.md)."""
 
 import math
-import zlib
 from typing import Any
 
 import numpy as np
@@ -9,24 +8,15 @@ from numpy.typing import NDArray
 
 import codec
 from codec._checks import one_of
-from codec._container import Cursor, varint
+from codec._container import CHECKSUM_SIZE, Cursor, checksum, varint
 from codec._encode import check_options
 from codec._errors import CodecError, DecodeError
 from codec._formats import CDC_FORMATS
+from codec._rate import CONTROLS
 
 _TYPES = ("|u1", "|i1", "<u2", "<i2", ">u2", ">i2")
 _FORTRAN_ORDER = 8
-_SHARED_OPTIONS = (
-    "quality",
-    "bpp",
-    "max_bytes",
-    "target",
-    "lossless",
-    "max_error",
-    "effort",
-    "tune",
-    "threads",
-)
+_SHARED_OPTIONS = (*CONTROLS, "effort", "tune", "threads")
 
 
 def check_settings(format: str, options: dict[str, Any]) -> None:
@@ -56,7 +46,7 @@ def encode_chunk(array: NDArray[Any], format: str, options: dict[str, Any]) -> b
     if array.flags.f_contiguous and not array.flags.c_contiguous:
         array, kind = array.T, kind | _FORTRAN_ORDER
     head = b"".join(map(varint, (kind, array.ndim, *array.shape)))
-    head += zlib.crc32(head).to_bytes(4, "little")
+    head += checksum(head)
     if not array.size:
         return head
     unsigned = _flip_sign(array.astype(f"u{array.itemsize}", copy=False), array.dtype.kind == "i")
@@ -64,9 +54,9 @@ def encode_chunk(array: NDArray[Any], format: str, options: dict[str, Any]) -> b
 
 
 def decode_chunk(data: bytes) -> NDArray[Any]:
-    cursor = Cursor(data)
+    cursor = Cursor(data, name="chunk")
     kind, shape = cursor.varint(), [cursor.varint() for _ in range(cursor.varint())]
-    intact = zlib.crc32(data[: cursor.at]).to_bytes(4, "little") == cursor.take(4)
+    intact = checksum(data[: cursor.at]) == cursor.take(CHECKSUM_SIZE)
     if not intact or kind & ~_FORTRAN_ORDER >= len(_TYPES):
         raise DecodeError("not a chunk of the cdc codec, or a damaged one")
     dtype, size = np.dtype(_TYPES[kind & ~_FORTRAN_ORDER]), math.prod(shape)

@@ -14,7 +14,7 @@ from codec._reader import Reader
 VERSION = 1
 MAX_SIDE = 2**28 - 1
 _HAS_METADATA = 0x40
-_CHECKSUM = 4
+CHECKSUM_SIZE = 4
 
 
 def varint(value: int) -> bytes:
@@ -25,15 +25,18 @@ def varint(value: int) -> bytes:
 
 @dataclass
 class Cursor:
-    """Reads the fields of a header."""
+    """Reads the fields of a header. Errors call the data by `name`."""
 
     data: bytes | memoryview
     at: int = 0
+    name: str = ".cdc file"
 
     def take(self, count: int) -> bytes:
         self.at += count
         if self.at > len(self.data):
-            raise TruncatedError(f"the .cdc file ends at byte {len(self.data)}, inside its header")
+            raise TruncatedError(
+                f"the {self.name} ends at byte {len(self.data)}, inside its header"
+            )
         return bytes(self.data[self.at - count : self.at])
 
     def varint(self) -> int:
@@ -43,11 +46,11 @@ class Cursor:
             value |= (byte & 127) << shift
             if byte < 128:
                 return value
-        raise DecodeError(f"damaged .cdc file: the number before byte {self.at} is too long")
+        raise DecodeError(f"damaged {self.name}: the number before byte {self.at} is too long")
 
 
-def _checksum(data: bytes | memoryview) -> bytes:
-    return zlib.crc32(data).to_bytes(_CHECKSUM, "little")
+def checksum(data: bytes | memoryview) -> bytes:
+    return zlib.crc32(data).to_bytes(CHECKSUM_SIZE, "little")
 
 
 def _header(request: Request, model: int, ending: bytes) -> bytes:
@@ -61,12 +64,12 @@ def _header(request: Request, model: int, ending: bytes) -> bytes:
         ]
     fixed = bytes([VERSION, ENCODERS[request.format].coder_id or 0, model, layout])
     header = b"".join([CDC_SIGNATURE, fixed, varint(width), varint(height), *payloads, ending])
-    return header + _checksum(header)
+    return header + checksum(header)
 
 
 def wrap(request: Request, model: int, payload: bytes) -> bytes:
     """A whole file around a payload."""
-    return b"".join([_header(request, model, varint(len(payload))), payload, _checksum(payload)])
+    return b"".join([_header(request, model, varint(len(payload))), payload, checksum(payload)])
 
 
 def embedded_header(request: Request, model: int, parameters: bytes) -> bytes:
@@ -99,7 +102,7 @@ class CdcReader(Reader):
         self._metadata, self._metadata_size = Metadata(*parts), cursor.at - start
         length = cursor.varint()
         self.parameters = cursor.take(length) if self.embedded else b""
-        if _checksum(data[: cursor.at]) != cursor.take(_CHECKSUM):
+        if checksum(data[: cursor.at]) != cursor.take(CHECKSUM_SIZE):
             raise DecodeError(
                 f"damaged .cdc file: the header before byte {cursor.at} fails its checksum"
             )
@@ -113,18 +116,18 @@ class CdcReader(Reader):
         return self._metadata
 
     def is_cut(self) -> bool:
-        return not self.embedded and len(self.data) < self._end + _CHECKSUM
+        return not self.embedded and len(self.data) < self._end + CHECKSUM_SIZE
 
     def checked_payload(self, partial: bool = False) -> memoryview:
         """The payload. Only a coder that can use part of one may pass `partial`."""
-        payload, size = memoryview(self.data)[self._start : self._end], self._end + _CHECKSUM
+        payload, size = memoryview(self.data)[self._start : self._end], self._end + CHECKSUM_SIZE
         if self.is_cut():
             message = f"the {self.format} file ends at byte {len(self.data)} of {size}"
             if not partial:
                 raise TruncatedError(message)
             warn(f"{message}; the picture may be incomplete")
         elif not self.embedded:
-            if _checksum(payload) != self.data[self._end : size]:
+            if checksum(payload) != self.data[self._end : size]:
                 raise DecodeError(
                     f"damaged {self.format} file: a wrong checksum at byte {self._end}"
                 )
@@ -145,8 +148,8 @@ class CdcReader(Reader):
         }
         parts |= self.payload_budget(self.checked_payload())
         if not self.embedded:
-            parts["checksum"] = 8 * _CHECKSUM
-            parts["trailing"] = 8 * (len(self.data) - self._end - _CHECKSUM)
+            parts["checksum"] = 8 * CHECKSUM_SIZE
+            parts["trailing"] = 8 * (len(self.data) - self._end - CHECKSUM_SIZE)
         return {name: bits for name, bits in parts.items() if bits}
 
     def details(self) -> dict[str, Any]:

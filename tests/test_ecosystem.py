@@ -99,3 +99,9 @@ def test_bad_settings_fail_before_anything_is_stored():
         codec.zarr.Cdc(level=3)
     with pytest.raises(codec.CodecError, match="integers"):
         zarr.create_array({}, shape=(4,), dtype="f4", serializer=codec.zarr.Cdc())
+
+
+def test_a_cut_chunk_is_called_a_chunk():
+    cdc = codec.numcodecs.Cdc()
+    with pytest.raises(codec.TruncatedError, match="the chunk ends at byte 3"):
+        cdc.decode(cdc.encode(noise((4, 4)))[:3])
