@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from codec import _kernels
-from codec._checks import one_of, thread_count
+from codec._checks import listed, one_of, thread_count
 from codec._decode import decode, read_options
 from codec._errors import CodecError
 from codec._files import Source
@@ -59,8 +59,8 @@ def decode_batch(
         raise CodecError("decode_batch takes a list of sources; use decode for a single one")
     keep_going = one_of("errors", errors, ("raise", "return")) == "return"
     _check_options(decode_options)
-    items, outs = list(sources), decode_options.pop("out", None)
-    if outs is not None and len(outs) != len(items):
+    items, outs = listed("sources", sources), decode_options.pop("out", None)
+    if outs is not None and len(outs := listed("out", outs)) != len(items):
         raise CodecError(f"out needs one array for each of the {len(items)} sources")
     cores = thread_count(threads) or _kernels.cores()
     workers = max(1, min(cores, len(items)))
@@ -80,15 +80,15 @@ def decode_batch(
                 if not keep_going:
                     stop.set()
 
-    helpers = [threading.Thread(target=work) for _ in range(workers - 1)]
+    others = [threading.Thread(target=work) for _ in range(workers - 1)]
     try:
-        for helper in helpers:
-            helper.start()
+        for thread in others:
+            thread.start()
         work()
     finally:
         stop.set()
-        for helper in filter(threading.Thread.is_alive, helpers):
-            helper.join()
+        for thread in filter(threading.Thread.is_alive, others):
+            thread.join()
     for result in results:
         if isinstance(result, Exception) and not keep_going:
             raise result

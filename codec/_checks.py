@@ -2,11 +2,13 @@
 
 import math
 import operator
-from collections.abc import Collection
+import os
+from collections.abc import Collection, Iterable
 from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from codec._errors import CodecError
 
@@ -46,6 +48,28 @@ def flag(name: str, value: Any) -> bool:
     if value is True or value is False or isinstance(value, np.bool_):
         return bool(value)
     raise CodecError(f"{name} must be True or False; got {value!r}")
+
+
+def listed(name: str, values: Iterable[T]) -> list[T]:
+    try:
+        items = iter(values)
+    except TypeError:
+        raise CodecError(f"{name} must be a list; got {type(values).__name__}") from None
+    return list(items)
+
+
+def regular_array(name: str, values: Any) -> NDArray[Any]:
+    try:
+        return np.asarray(values)
+    except ValueError as error:
+        raise CodecError(f"{name} must form an array: {error}") from None
+
+
+def file_path(name: str, value: Any) -> str:
+    try:
+        return os.fsdecode(value)
+    except TypeError:
+        raise CodecError(f"{name} must be the name of a file; got {type(value).__name__}") from None
 
 
 def thread_count(threads: int | None) -> int:

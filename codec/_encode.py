@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from codec._checks import one_of, thread_count
+from codec._checks import file_path, one_of, thread_count
 from codec._encoder import EFFORTS, TUNES, Encoder, Request
 from codec._errors import CodecError
 from codec._files import PathLike, write_file
@@ -90,6 +90,7 @@ def encode(
         raise CodecError(f"metadata must be a codec.Metadata; got {type(metadata).__name__}")
     pixels, bits = as_pixels(image, bits)
     effort, tune = one_of("effort", effort, EFFORTS), one_of("tune", tune, TUNES)
+    format = str.__str__(format)  # the kernels take no subclass, such as NumPy's or an enum
     request = Request(format, pixels, bits, effort, tune, metadata, thread_count(threads))
     encoder = encoder_type(request, **options)
     return apply_rate_control(encoder, quality, bpp, max_bytes, target, lossless, max_error)
@@ -100,5 +101,6 @@ def save(path: PathLike, image: ImageLike, **encode_options: Any) -> None:
 
     Takes the keywords of `encode`. A file already at `path` is replaced.
     """
+    path = file_path("path", path)
     format = format_for_path(path, encode_options.pop("format", None))
     write_file(path, encode(image, format, **encode_options))

@@ -27,7 +27,8 @@ def chosen_control(*values: object) -> str | None:
     return given[0] if given else None
 
 
-def _fit_budget(encoder: Encoder, budget: int) -> bytes:
+def _fit_budget(encoder: Encoder, asked: int) -> bytes:
+    budget = max(asked, 1)  # no file fits either, and the search works with ratios
     exact = encoder.exact()
     if exact is not None and len(exact) <= budget:
         return exact
@@ -53,7 +54,7 @@ def _fit_budget(encoder: Encoder, budget: int) -> bytes:
         height, width, _ = encoder.request.pixels.shape
         bpp = math.ceil(8e4 * smallest / (width * height)) / 1e4
         raise CodecError(
-            f"{budget} bytes is too small a budget; the smallest {encoder.request.format} file of "
+            f"{asked} bytes is too small a budget; the smallest {encoder.request.format} file of "
             f"this image has {smallest} bytes (bpp={bpp})"
         )
     return best

@@ -1,5 +1,6 @@
 """What `encode`, `decode`, `save` and `info` do for every format."""
 
+import enum
 import io
 import os
 
@@ -11,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
+from codec._formats import ENCODERS
 from tests.support import largest_error, noise, photo, pillow_decode, pillow_encode, run_python
 
 FORMATS = ["jpeg", "png", "wavelet"]
@@ -210,3 +212,29 @@ def test_import_is_light_and_obeys_codec_simd():
     heavy = "{'PIL', 'click', 'pywt', 'scipy'} & set(sys.modules)"
     script = f"import codec, sys; print(codec._kernels.tier(), {heavy})"
     assert run_python("-c", script, env={"CODEC_SIMD": "baseline"}).stdout == b"baseline set()\n"
+
+
+@pytest.mark.parametrize("format", ENCODERS)
+def test_a_format_may_be_any_kind_of_string(format):
+    expected = codec.encode(photo(16, 16), format)
+    for name in np.str_(format), enum.Enum("Formats", {"ONE": format}, type=str).ONE:
+        assert codec.encode(photo(16, 16), name) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        ("path", lambda: codec.save(io.BytesIO(), photo())),
+        ("sources", lambda: codec.decode_batch(None)),
+        ("out", lambda: codec.decode_batch([b""], out=1)),
+        ("codecs", lambda: codec.rd.sweep([photo()], None)),
+        ("metrics", lambda: codec.rd.sweep([photo()], "png", metrics=None)),
+        ("store", lambda: codec.rd.sweep([photo()], "png", store=True)),
+        ("indices", lambda: codec.Indexed([[0], [0, 0]], [[0, 0, 0]])),
+        ("blocks", lambda: codec.transforms.dct8x8([[0], [0, 0]])),
+        ("coefficients", lambda: codec.ezw.trace([[0], [0, 0]], 1, 1)),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(name, call):
+    with pytest.raises(codec.CodecError, match=f"^{name} must"):
+        call()

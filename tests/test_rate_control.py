@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import codec
+from codec._formats import ENCODERS
 from tests.support import photo
 
 IMAGE = photo(160, 200)
@@ -69,3 +70,13 @@ def test_bad_targets_raise(target):
 def test_a_palette_target_is_judged_on_the_sources_scale(format):
     data = codec.encode(IMAGE.astype(np.uint16) * 257, format, target=("psnr", 30))
     assert 30 <= codec.metrics.psnr(IMAGE, codec.decode(data)) < 32
+
+
+@pytest.mark.parametrize("format", ENCODERS)
+def test_a_budget_of_nothing_states_the_smallest_file(format):
+    messages = set()
+    for control in {"max_bytes": 0}, {"bpp": 1e-6}, {"max_bytes": 5}:
+        with pytest.raises(codec.CodecError, match="too small a budget") as caught:
+            codec.encode(photo(24, 32), format, **control)
+        messages.add(str(caught.value).partition(";")[2])
+    assert len(messages) == 1

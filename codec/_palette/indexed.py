@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from codec._checks import one_of
+from codec._checks import one_of, regular_array
 from codec._errors import CodecError
 from codec._gif.writer import write_gif
 from codec._image import Pixels
@@ -47,7 +47,7 @@ class Indexed:
     palette: Pixels
 
     def __post_init__(self) -> None:
-        indices, palette = np.asarray(self.indices), as_palette(self.palette)
+        indices, palette = regular_array("indices", self.indices), as_palette(self.palette)
         if len(palette) > MAX_COLORS:
             raise CodecError(f"a palette has at most {MAX_COLORS} colours; got {len(palette)}")
         if indices.ndim != 2 or not indices.size or indices.dtype.kind not in "ui":

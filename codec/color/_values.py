@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from codec._checks import number
+from codec._checks import number, regular_array
 from codec._errors import CodecError
 from codec._image import ImageLike, as_array
 
@@ -27,10 +27,7 @@ def as_values(values: Values) -> NDArray[Any]:
     """An array of real numbers, from whatever NumPy takes or from a Pillow image."""
     if hasattr(values, "getbands"):
         return as_array(values)  # type: ignore[arg-type]
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise CodecError(f"the values do not form an array: {error}") from None
+    array = regular_array("the values", values)
     check_real(array)
     return array
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from codec._checks import regular_array
 from codec._errors import CodecError
 
 
@@ -19,10 +20,7 @@ def as_symbols(symbols: ArrayLike) -> NDArray[Any]:
         return np.frombuffer(symbols, np.uint8)
     if np.ma.is_masked(symbols):
         raise CodecError("symbols has masked values, which would be lost; use its filled()")
-    try:
-        array = np.asarray(symbols)
-    except ValueError as error:
-        raise CodecError(f"symbols must be an array of integers: {error}") from None
+    array = regular_array("symbols", symbols)
     if array.size == 0 and not isinstance(symbols, np.ndarray):
         return array.astype(np.int64)  # NumPy takes an empty list for floats
     if array.dtype.kind not in "biu":

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from codec import metrics
+from codec._checks import listed
 from codec._errors import CodecError
 from codec._image import Pixels
 
@@ -55,7 +56,9 @@ def metric_named(name: str) -> Metric:
 
 
 def check_metrics(names: str | Iterable[str]) -> tuple[str, ...]:
-    unique = tuple(dict.fromkeys([names] if isinstance(names, str) else names))
+    unique = tuple(
+        dict.fromkeys([names] if isinstance(names, str) else map(str, listed("metrics", names)))
+    )
     if not unique:
         raise CodecError("give at least one metric, such as 'psnr'")
     for name in unique:

@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Iterator
 from dataclasses import replace
 
+from codec._checks import file_path
 from codec._errors import CodecError
 from codec._files import PathLike
 from codec.rd._row import Row
@@ -96,7 +97,7 @@ def _upgrade(connection: sqlite3.Connection, name: str) -> None:
 @contextlib.contextmanager
 def open_store(path: PathLike | None) -> Iterator[Store]:
     """Without a path, the store lasts as long as the sweep."""
-    name = ":memory:" if path is None else os.path.abspath(path)
+    name = ":memory:" if path is None else os.path.abspath(file_path("store", path))
     try:
         with contextlib.closing(
             sqlite3.connect(name, timeout=30, isolation_level=None)

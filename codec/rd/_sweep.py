@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from codec._checks import flag
+from codec._checks import flag, listed
 from codec._errors import CodecError
 from codec._files import PathLike
 from codec.rd._codec import Codec, setting_text
@@ -20,8 +20,8 @@ from codec.rd._workers import run_tasks
 
 
 def _resolve_codecs(codecs: str | Codec | Iterable[str | Codec]) -> dict[str, Codec]:
-    listed = [codecs] if isinstance(codecs, str | Codec) else codecs
-    found = [item if isinstance(item, Codec) else Codec.named(item) for item in listed]
+    items = [codecs] if isinstance(codecs, str | Codec) else listed("codecs", codecs)
+    found = [item if isinstance(item, Codec) else Codec.named(item) for item in items]
     if not found:
         raise CodecError("give at least one codec, such as 'jpeg'")
     [(name, count)] = Counter(codec.name for codec in found).most_common(1)

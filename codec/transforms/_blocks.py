@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from codec import _kernels
+from codec._checks import regular_array
 from codec._errors import CodecError
 
 _ZIGZAG = np.array(_kernels.zigzag_order())
 
 
 def _blocks(values: ArrayLike, name: str) -> NDArray[Any]:
-    blocks = np.asarray(values)
+    blocks = regular_array(name, values)
     if blocks.shape[-2:] != (8, 8):
         raise CodecError(
             f"{name} must have shape (..., 8, 8); got {blocks.shape}. To cut up an image, use "
@@ -24,7 +25,7 @@ def _blocks(values: ArrayLike, name: str) -> NDArray[Any]:
 
 
 def _table(values: ArrayLike) -> NDArray[Any]:
-    table = np.asarray(values)
+    table = regular_array("table", values)
     if table.shape not in ((8, 8), (64,)) or not (_blocks(table.reshape(8, 8), "table") > 0).all():
         raise CodecError("table must be 8x8 steps, all above zero")
     return table.reshape(8, 8)
@@ -84,7 +85,7 @@ def zigzag(blocks: ArrayLike) -> NDArray[Any]:
 
 def unzigzag(sequences: ArrayLike) -> NDArray[Any]:
     """The inverse of `zigzag`."""
-    array = np.asarray(sequences)
+    array = regular_array("sequences", sequences)
     if array.shape[-1:] != (64,):
         raise CodecError(f"sequences must have shape (..., 64); got {array.shape}")
     return array[..., np.argsort(_ZIGZAG)].reshape(*array.shape[:-1], 8, 8)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec import _kernels
-from codec._checks import integer
+from codec._checks import integer, regular_array
 from codec._errors import CodecError
 from codec._klt import axes_of
 from codec.transforms._filters import (
@@ -26,7 +26,7 @@ _GROWTH_BITS = 2
 
 def real_array(values: ArrayLike, name: str, dimensions: tuple[int, ...]) -> Floats:
     """A float copy of ``(H, W)`` or ``(H, W, C)`` values."""
-    array = np.asarray(values)
+    array = regular_array(name, values)
     if array.ndim not in dimensions or not array.size:
         shapes = " or ".join({2: "(H, W)", 3: "(H, W, C)"}[count] for count in dimensions)
         raise CodecError(f"{name} must have shape {shapes} and not be empty; got {array.shape}")
