@@ -130,5 +130,9 @@ class Codec:
             )
         return result
 
+    def _at_depth(self, bits: int) -> "Codec":
+        """The codec for images whose samples have this many bits."""
+        return self
+
     def _prepare(self) -> None:
         """Called before each measurement, in the process that makes it."""

@@ -75,7 +75,9 @@ def _view(
 ) -> dict[str, str]:
     area = math.prod(picture.pixels.shape[:2])
     known = {row.setting: row.bpp * area / 8 for row in rows if row.bpp}
-    setting, data = encode_to_size(codec, picture.pixels, known, bpp * area / 8)
+    setting, data = encode_to_size(
+        codec._at_depth(picture.bits), picture.pixels, known, bpp * area / 8
+    )
     decoded = comparable(picture, codec.decode(data))[1]
     reached = 8 * len(data) / area
     caption = f"{codec.name} at {setting_text(setting)}: {len(data):,} bytes, {reached:.3f} bpp"

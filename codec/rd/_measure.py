@@ -76,8 +76,9 @@ def measure(task: Task) -> Row:
     """Never raises for a codec's fault: that goes in the row's `error`."""
     try:
         task.codec._prepare()
-        data, encode_seconds = timed_encode(task.codec, task.picture.pixels, task.setting)
-        decoded, decode_seconds = _timed(task.codec.decode, data)
+        codec = task.codec._at_depth(task.picture.bits)
+        data, encode_seconds = timed_encode(codec, task.picture.pixels, task.setting)
+        decoded, decode_seconds = _timed(codec.decode, data)
         pair = comparable(task.picture, decoded)
     except (Exception, SystemExit) as error:
         return failed(task.row, error)

@@ -5,7 +5,7 @@ import functools
 import hashlib
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,11 @@ from codec.rd._peers import PEERS
 @dataclass(frozen=True)
 class NamedCodec(Codec):
     origin: str = ""  # the name that finds it, which a renamed copy keeps
+
+    def _at_depth(self, bits: int) -> Codec:
+        if bits <= 8 or getattr(self.encode, "func", None) is not _encode_ours:
+            return self
+        return replace(self, encode=functools.partial(self.encode, bits=bits))  # type: ignore[call-arg]
 
     def _prepare(self) -> None:
         installed = _warm_up(self.origin)
@@ -55,7 +60,7 @@ def build_version() -> str:
     return f"codec {codec.__version__}+{digest.hexdigest()[:12]}"
 
 
-def _encode_ours(options: dict[str, Any], image: Pixels, setting: Mapping[str, Any]) -> bytes:
+def _encode_ours(image: Pixels, setting: Mapping[str, Any], **options: Any) -> bytes:
     if not isinstance(setting, Mapping):
         raise CodecError(
             f"a setting of ours is keywords, such as {{'quality': 50}}; got {setting!r}"
@@ -76,7 +81,7 @@ def _ours(name: str) -> Codec:
     tune = "psnr" if psnr else "perceptual"
     options = {"format": format, "effort": effort or "balanced", "tune": tune, "threads": 1}
     encode, decode = (
-        functools.partial(_encode_ours, options),
+        functools.partial(_encode_ours, **options),
         functools.partial(codec.decode, threads=1),
     )
     return Codec(name, encode, decode, encoder_class(format).sweep_settings, build_version())

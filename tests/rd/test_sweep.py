@@ -219,3 +219,12 @@ def test_ctrl_c_keeps_finished_rows_and_cancels_the_rest():
         sweep(IMAGES, toy(encode=encode, settings=range(1, 50)), executor=pool)
     assert caught.value.results.to_pandas().setting.tolist()[:1] == ["1"]
     assert len(calls) < 49
+
+
+@pytest.mark.parametrize("format", ["jpeg", "wavelet"])
+def test_our_codecs_are_told_the_depth_of_a_file(format, tmp_path):
+    image = photo(24, 32).astype(np.uint16) * 16
+    codec.save(tmp_path / "deep.cdc", image, format="dpcm", bits=12)
+    ours = rd.Codec.named(format, [{"quality": 60}])
+    table = rd.sweep(tmp_path, ours, metrics="psnr", progress=False).to_pandas()
+    assert list(table["bytes"]) == [len(codec.encode(image, format, quality=60, bits=12))]
