@@ -118,14 +118,14 @@ class CdcReader(Reader):
     def is_cut(self) -> bool:
         return not self.embedded and len(self.data) < self._end + CHECKSUM_SIZE
 
-    def checked_payload(self, partial: bool = False) -> memoryview:
+    def checked_payload(self, partial: bool | None = None) -> memoryview:
         """The payload. Only a coder that can use part of one may pass `partial`."""
         payload, size = memoryview(self.data)[self._start : self._end], self._end + CHECKSUM_SIZE
         if self.is_cut():
             message = f"the {self.format} file ends at byte {len(self.data)} of {size}"
-            if not partial:
-                raise TruncatedError(message)
-            warn(f"{message}; the picture may be incomplete")
+            if partial is None:
+                raise TruncatedError(f"{message}; this needs the whole file")
+            self.accept_cut(message, partial)
         elif not self.embedded:
             if checksum(payload) != self.data[self._end : size]:
                 raise DecodeError(

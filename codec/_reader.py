@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from codec._errors import CodecError
+from codec._errors import CodecError, TruncatedError, warn
 from codec._image import Pixels
 from codec._limits import Limits, check_memory
 from codec._metadata import NO_METADATA, Metadata
@@ -75,6 +75,17 @@ class Reader:
 
     def orientation(self) -> int:
         return read_orientation(self.metadata().exif)
+
+    def has_more_frames(self) -> bool:
+        """Whether frames or pages follow the first, which is the one that is read."""
+        return False
+
+    @staticmethod
+    def accept_cut(problem: object, partial: bool) -> None:
+        """For a cut file whose start can be shown: warn if that is wanted, and raise if not."""
+        if not partial:
+            raise TruncatedError(f'{problem}; truncated="partial" returns what is there') from None
+        warn(f"{problem}; the picture may be incomplete")
 
     def bit_budget(self) -> dict[str, int]:
         raise CodecError(f"bit_budget takes JPEG and .cdc files; this is {self.format.upper()}")

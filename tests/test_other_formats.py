@@ -109,3 +109,24 @@ def test_deep_pnm_is_not_rescaled():
     for data in binary, text:
         assert np.array_equal(codec.decode(data), image)
         assert codec.info(data).bits == 12
+
+
+@pytest.mark.parametrize(
+    ("format", "image"),
+    [
+        ("GIF", photo()),
+        ("BMP", photo()),
+        ("TIFF", photo()),
+        ("PPM", photo()),
+        ("PPM", noise((96, 128), 16)),
+    ],
+)
+def test_the_start_of_a_cut_file_can_be_read(format, image):
+    data = pillow_encode(image, format)
+    cut, whole = data[: len(data) * 2 // 3], codec.decode(data)
+    with pytest.raises(codec.TruncatedError, match='truncated="partial"'):
+        codec.decode(cut)
+    with pytest.warns(codec.CodecWarning, match=f"ends at byte {len(cut)}"):
+        part = codec.decode(cut, truncated="partial")
+    first = slice(-30, None) if format == "BMP" else slice(30)  # BMP starts at the bottom
+    assert np.array_equal(part[first], whole[first])

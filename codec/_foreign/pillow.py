@@ -50,9 +50,26 @@ class PillowReader(Reader):
         found = (self.image.info.get(key) for key in ("icc_profile", "exif", "xmp"))
         return Metadata(*(value if isinstance(value, bytes) else None for value in found))
 
-    def pixels(self, options: ReadOptions) -> Pixels:
+    def has_more_frames(self) -> bool:
         with translated_errors(self.format):
-            self.image.load()
+            return bool(getattr(self.image, "is_animated", False))
+
+    def _load(self, partial: bool) -> None:
+        try:
+            with translated_errors(self.format):
+                self.image.load()
+        except TruncatedError:
+            self.accept_cut(
+                f"the {self.format.upper()} file ends at byte {len(self.data)}, inside its pixels",
+                partial,
+            )
+            # Pillow keeps the rows that it got. With no tiles left, it takes them as loaded.
+            self.image.tile = []
+            self.image.load_end()
+
+    def pixels(self, options: ReadOptions) -> Pixels:
+        self._load(options.partial)
+        with translated_errors(self.format):
             own = options.mode == "CMYK"
             return as_array(np.asarray(self.image) if own else from_pillow(self.image))
 

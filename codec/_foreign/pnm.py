@@ -5,7 +5,7 @@ import re
 import numpy as np
 from PIL import PpmImagePlugin
 
-from codec._errors import DecodeError, TruncatedError
+from codec._errors import DecodeError
 from codec._foreign.pillow import PillowReader, translated_errors
 from codec._image import Pixels
 from codec._limits import Limits, check_pixels
@@ -36,6 +36,9 @@ class PnmReader(PillowReader):
     def metadata(self) -> Metadata:
         return NO_METADATA
 
+    def has_more_frames(self) -> bool:
+        return False
+
     def pixels(self, options: ReadOptions) -> Pixels:
         if self.bits == 8:
             return super().pixels(options)
@@ -46,7 +49,10 @@ class PnmReader(PillowReader):
             else:
                 samples = np.array(re.sub(rb"#.*", b"", body).split()[:count]).astype(np.uint64)
         if len(samples) < count:
-            raise TruncatedError(f"the PNM file ends at byte {len(self.data)}, inside its pixels")
+            self.accept_cut(
+                f"the PNM file ends at byte {len(self.data)}, inside its pixels", options.partial
+            )
+            samples = np.pad(samples, (0, count - len(samples)))
         if samples.max() > self._peak:
             raise DecodeError(f"damaged PNM: it has samples above its maximum of {self._peak}")
         return samples.astype(np.uint16).reshape(self.height, self.width, self.channels)

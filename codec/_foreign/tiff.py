@@ -26,7 +26,8 @@ class TiffReader(PillowReader):
 
     def __init__(self, data: bytes, limits: Limits) -> None:
         with translated_errors(self.format):
-            self._page = page = tifffile.TiffFile(io.BytesIO(data)).pages.first
+            self._pages = tifffile.TiffFile(io.BytesIO(data)).pages
+            self._page = page = self._pages.first
             self._tags = {tag: page.tags.valueof(tag) for tag in (_ICC, _XMP, ORIENTATION)}
             size, bits = (int(page.imagewidth), int(page.imagelength)), int(page.bitspersample)
         if bits <= 8:
@@ -47,6 +48,10 @@ class TiffReader(PillowReader):
             exif = b"MM\0*" + struct.pack(">IHHHIHHI", 8, 1, ORIENTATION, 3, 1, turn, 0, 0)
         icc, xmp = (value if isinstance(value, bytes) else None for value in (icc, xmp))
         return Metadata(icc, exif, xmp)
+
+    def has_more_frames(self) -> bool:
+        with translated_errors(self.format):
+            return bool(self._pages.is_multipage)
 
     def pixels(self, options: ReadOptions) -> Pixels:
         if self.bits == 8:

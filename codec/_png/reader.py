@@ -63,6 +63,9 @@ class PngReader(Reader):
     def metadata(self) -> Metadata:
         return chunks.read_metadata(self._chunks)
 
+    def has_more_frames(self) -> bool:
+        return int.from_bytes(self._body(b"acTL")[:4]) > 1
+
     def _filtered_size(self) -> int:
         size = 0
         for left, top, step_x, step_y in _PASSES if self._interlace else ((0, 0, 1, 1),):
@@ -83,10 +86,8 @@ class PngReader(Reader):
             rows = inflater.decompress(deflated, size + 1)
         except zlib.error as error:
             raise DecodeError(f"damaged PNG: its pixel data does not inflate ({error})") from None
-        if self._cut and not partial:
-            raise TruncatedError(f'{self._cut}; truncated="partial" returns what is there')
         if self._cut:
-            warn(f"{self._cut}; the picture may be incomplete")
+            self.accept_cut(self._cut, partial)
         elif len(rows) < size or (len(rows) == size and not inflater.eof):
             raise DecodeError("damaged PNG: it has less pixel data than its header needs")
         elif len(rows) > size:
