@@ -74,15 +74,18 @@ class Encoder:
         """A file in which no sample is off by more than `max_error`."""
         raise self.refuse("max_error")
 
-    def refuse(self, control: str) -> CodecError:
+    def controls(self) -> list[str]:
+        """The rate controls that the format can honour."""
         methods = {"quality": "at_quality", "lossless": "lossless", "max_error": "within_error"}
         valid = [
             name
             for name, method in methods.items()
             if getattr(type(self), method) is not getattr(Encoder, method)
         ]
-        if "quality" in valid:
-            valid += ["bpp", "max_bytes", "target"]
+        return [*valid, "bpp", "max_bytes", "target"] if "quality" in valid else valid
+
+    def refuse(self, control: str) -> CodecError:
+        valid = self.controls()
         return CodecError(
             f"format {self.request.format!r} cannot honour {control}; it takes {', '.join(valid)}"
         )

@@ -3,6 +3,7 @@
 import functools
 import importlib
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -90,17 +91,18 @@ def format_for_path(path: PathLike, format: str | None = None) -> str:
     return format
 
 
-def find_images(folder: Path) -> list[Path]:
+def find_images(folder: Path, suffixes: Collection[str] = IMAGE_SUFFIXES) -> list[Path]:
     """The images in and below a folder, by suffix, in order. Hidden files are left out."""
     found = [
         path
         for path in sorted(folder.rglob("*"))
-        if path.suffix.lower() in IMAGE_SUFFIXES
+        if path.suffix.lower() in suffixes
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
         and path.is_file()
     ]
     if not found:
-        raise CodecError(f"there are no images in {folder}")
+        kind = "images" if suffixes == IMAGE_SUFFIXES else f"{', '.join(suffixes)} files"
+        raise CodecError(f"there are no {kind} in {folder}")
     return found
 
 

@@ -68,7 +68,7 @@ def _decibels(metric: str, score: float) -> float:
     return -10 * math.log10(shortfall) if shortfall > 0 else math.inf
 
 
-def _check_target(target: tuple[str, float]) -> tuple[str, float]:
+def check_target(target: tuple[str, float]) -> tuple[str, float]:
     if not isinstance(target, tuple | list) or len(target) != 2:
         raise CodecError(
             f'target must be a metric and a value, such as ("psnr", 38); got {target!r}'
@@ -141,7 +141,7 @@ def apply_rate_control(
     if max_bytes is not None:
         return _fit_budget(encoder, integer("max_bytes", max_bytes, 0))
     if target is not None:
-        return _reach_target(encoder, *_check_target(target))
+        return _reach_target(encoder, *check_target(target))
     if max_error is not None:
         return encoder.within_error(integer("max_error", max_error, 0))
     return encoder.lossless() if exact else encoder.default()

@@ -2,10 +2,11 @@ import json
 import shutil
 
 import numpy as np
+import PIL.Image
 import pytest
 
 import codec
-from tests.support import SAMPLES, photo, pillow_decode, run_codec
+from tests.support import SAMPLES, photo, pillow_decode, pillow_encode, run_codec
 
 
 @pytest.fixture
@@ -58,6 +59,11 @@ def test_bad_files_do_not_stop_a_folder(picture, tmp_path):
         ("encode in.png -o a.jpg --quality 101", 2),
         ("encode in.png -o a.jpg --quality 5 --max-bytes 2k", 2),
         ("encode in.png -o a.png --subsampling 4:4:4", 2),
+        ("encode in.png -o a.jpg --subsampling 444", 2),
+        ("encode in.png -o a.jpg --max-error 3", 2),
+        ("encode in.png -o a.jpg --target sharpness=3", 2),
+        ("recompress in.png -o a.png", 2),
+        ("recompress . -o out", 1),
         ("decode in.png -o a.png --crop 1,2", 2),
         ("frobnicate", 2),
     ],
@@ -85,3 +91,47 @@ def test_a_refusal_names_the_flag_that_helps(name, flag):
     assert (
         codec.metrics.psnr(expected, pillow_decode(run_codec(*command, *flag.split()).stdout)) > 38
     )
+
+
+def test_recompress_takes_only_the_jpegs_of_a_folder(picture, tmp_path):
+    codec.save(tmp_path / "a.JPEG", photo())
+    result = run_codec("recompress", ".", "-o", "out", cwd=tmp_path)
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["a.jpg"]
+
+
+def test_quantize_has_the_flag_that_its_refusal_names():
+    command = "quantize", "-", "-o", "-", "--format", "gif"
+    data = codec.encode(np.dstack([photo(), photo()[..., 0]]), "png")
+    assert run_codec(*command, input=data).stderr.endswith(b"drop it with --mode RGB\n")
+    assert codec.info(run_codec(*command, "--mode", "RGB", input=data).stdout).channels == 3
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [([], b"--truncated partial"), (["--max-pixels", 9], b"raise --max-pixels")],
+)
+def test_advice_names_flags(flags, advice):
+    cut = codec.encode(photo())[:-200]
+    assert advice in run_codec("decode", "-", "-o", "-", *flags, input=cut).stderr
+
+
+def test_twelve_bits_in_a_png_warn_or_are_rescaled():
+    data = codec.encode(np.full((4, 4), 4095, np.uint16), "dpcm", bits=12)
+    plain = run_codec("decode", "-", "-o", "-", input=data)
+    assert codec.decode(plain.stdout).max() == 4095
+    assert b"--depth 16" in plain.stderr
+    rescaled = run_codec("decode", "-", "-o", "-", "--depth", 16, input=data)
+    assert (codec.decode(rescaled.stdout).max(), rescaled.stderr) == (65535, b"")
+
+
+def test_frames_are_not_dropped_in_silence(tmp_path):
+    second = PIL.Image.fromarray(255 - photo(8, 8))
+    for format in "GIF", "PNG", "TIFF", "WEBP":
+        many = pillow_encode(photo(8, 8), format, save_all=True, append_images=[second])
+        (tmp_path / f"many-{format}.{format}").write_bytes(many)
+        (tmp_path / f"one-{format}.{format}").write_bytes(pillow_encode(second, format))
+    result = run_codec("decode", ".", "-o", "out", cwd=tmp_path)
+    lines = result.stderr.decode().splitlines()
+    assert (result.returncode, len(lines)) == (0, 4)
+    assert all("many-" in line and "only the first" in line for line in lines)

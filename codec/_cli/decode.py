@@ -4,16 +4,15 @@ from typing import Any
 
 import click
 
-import codec
-from codec._cli.encode import choose_format
-from codec._cli.files import convert_files, file_arguments
+from codec._cli.files import choose_format, convert_files, file_arguments
 from codec._cli.options import given, limit_options, parse_box, pop_limits, threads_option
-from codec._cli.reading import mode_option, read_picture
+from codec._cli.pictures import depth_option, mode_option, read_picture, write_picture
 
 
 @click.command("decode")
 @file_arguments
 @mode_option
+@depth_option
 @click.option("--scale", type=click.Choice([1, 2, 4, 8]), help="Divide the size by this.")
 @click.option("--crop", type=parse_box, metavar="L,T,R,B", help="In output pixels.")
 @click.option("--orient/--no-orient", default=True, help="Turn upright by EXIF; on by default.")
@@ -30,6 +29,6 @@ def command(
 
     def convert(data: bytes) -> bytes:
         pixels, of_file = read_picture(data, limits, **given(options))
-        return codec.encode(pixels, "png", **of_file)
+        return write_picture(pixels, "png", **of_file)
 
     return convert_files(convert, ".png", inputs, output, force, as_json)

@@ -1,12 +1,11 @@
 """`codec encode`."""
 
-import re
 from typing import Any
 
 import click
+import numpy as np
 
-import codec
-from codec._cli.files import STANDARD_STREAM, convert_files, file_arguments, writes_folder
+from codec._cli.files import choose_format, convert_files, file_arguments
 from codec._cli.options import (
     combine,
     given,
@@ -17,13 +16,15 @@ from codec._cli.options import (
     pop_limits,
     threads_option,
 )
+from codec._cli.output import describe
 from codec._cli.palette_options import palette_options
-from codec._cli.reading import depth_option, mode_option, read_picture
+from codec._cli.pictures import depth_option, mode_option, read_picture, write_picture
 from codec._encode import check_options
-from codec._encoder import EFFORTS, TUNES
+from codec._encoder import EFFORTS, TUNES, Request
 from codec._errors import CodecError
-from codec._formats import ENCODERS, format_for_path
-from codec._rate import CONTROLS, chosen_control
+from codec._formats import ENCODERS
+from codec._metadata import NO_METADATA
+from codec._rate import CONTROLS, check_target, chosen_control
 
 rate_options = combine(
     click.option(
@@ -34,6 +35,8 @@ rate_options = combine(
     click.option("--target", type=parse_target, metavar="METRIC=VALUE", help="Such as psnr=38."),
     click.option("--lossless", is_flag=True, default=None, help="Keep every sample."),
     click.option("--max-error", type=click.IntRange(0), help="The most a sample may be off."),
+    click.option("--effort", type=click.Choice(EFFORTS), help="Default: balanced."),
+    click.option("--tune", type=click.Choice(TUNES), help="Default: perceptual."),
 )
 
 format_options = combine(
@@ -55,23 +58,22 @@ format_options = combine(
 )
 
 
-def choose_format(inputs: tuple[str, ...], output: str, format: str | None, default: str) -> str:
-    if output == STANDARD_STREAM or writes_folder(inputs, output):
-        return format or default
+def _check_usage(format: str, options: dict[str, Any]) -> None:
+    """Refuse once, as bad usage, what would fail for every image."""
+    shared = (*CONTROLS, "effort", "tune", "bits", "threads")
+    own = {name: value for name, value in options.items() if name not in shared}
+    blank = Request(format, np.zeros((1, 1, 3), np.uint8), 8, "fast", "perceptual", NO_METADATA, 1)
     try:
-        return format_for_path(output, format)
+        control = chosen_control(*(options.get(name) for name in CONTROLS))
+        encoder_type = check_options(format, own)
+        own.pop("palette", None)  # it may name a file, whose faults are bad input
+        encoder = encoder_type(blank, **own)
+        if control and control not in encoder.controls():
+            raise encoder.refuse(control)
+        if control == "target":
+            check_target(options["target"])
     except CodecError as error:
-        raise click.UsageError(str(error)) from None
-
-
-def _with_flag_to_use(message: str, bits: int) -> str:
-    """The library's advice is in NumPy, which does not help here."""
-    problem = message.partition(";")[0]
-    if "alpha" in problem:
-        return f"{problem}; drop it with --mode RGB, or use another format"
-    if bits != 8 and re.search(r"\bbits?\b", problem):
-        return f"{problem}; rescale it with --depth 8, or use another format"
-    return message
+        raise click.UsageError(describe(error)) from None
 
 
 def encode_files(
@@ -79,21 +81,13 @@ def encode_files(
 ) -> int:
     limits, options = pop_limits(options), given(options)
     mode, depth = options.pop("mode", None), options.pop("depth", None)
-    shared = (*CONTROLS, "effort", "tune", "bits", "threads")
-    try:
-        chosen_control(*(options.get(name) for name in CONTROLS))
-        check_options(format, [name for name in options if name not in shared])
-    except CodecError as error:
-        raise click.UsageError(str(error)) from None
+    _check_usage(format, options)
 
     def convert(data: bytes) -> bytes:
         pixels, of_file = read_picture(
             data, limits, depth, mode=mode, threads=options.get("threads")
         )
-        try:
-            return codec.encode(pixels, format, **of_file | options)
-        except CodecError as error:
-            raise CodecError(_with_flag_to_use(str(error), of_file["bits"])) from None
+        return write_picture(pixels, format, **of_file | options)
 
     return convert_files(convert, ENCODERS[format].suffixes[0], inputs, output, force, as_json)
 
@@ -102,8 +96,6 @@ def encode_files(
 @file_arguments
 @click.option("-f", "--format", type=click.Choice(ENCODERS), help="Default: by suffix, or jpeg.")
 @rate_options
-@click.option("--effort", type=click.Choice(EFFORTS), help="Default: balanced.")
-@click.option("--tune", type=click.Choice(TUNES), help="Default: perceptual.")
 @click.option("--bits", type=click.IntRange(1, 16), help="Bits used in each sample.")
 @mode_option
 @depth_option

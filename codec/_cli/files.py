@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from codec._cli.options import F
 from codec._cli.output import EXPECTED_ERRORS, describe, print_error, print_json
 from codec._errors import CodecError
 from codec._files import write_file
-from codec._formats import IMAGE_SUFFIXES, find_images
+from codec._formats import IMAGE_SUFFIXES, find_images, format_for_path
 
 STANDARD_STREAM = "-"
 
@@ -59,7 +59,18 @@ def writes_folder(inputs: Sequence[str], output: str) -> bool:
     return many or output.endswith(os.sep) or os.path.isdir(output)
 
 
-def _plan_folder(inputs: Sequence[str], folder: str, suffix: str) -> list[tuple[str, str]]:
+def choose_format(inputs: tuple[str, ...], output: str, format: str | None, default: str) -> str:
+    if output == STANDARD_STREAM or writes_folder(inputs, output):
+        return format or default
+    try:
+        return format_for_path(output, format)
+    except CodecError as error:
+        raise click.UsageError(str(error)) from None
+
+
+def _plan_folder(
+    inputs: Sequence[str], folder: str, suffix: str, wanted: Collection[str]
+) -> list[tuple[str, str]]:
     """Pair each input with its output. A folder's subfolders are kept."""
     named_like_file = Path(folder).suffix.lower() in IMAGE_SUFFIXES and not os.path.isdir(folder)
     if STANDARD_STREAM in (*inputs, folder) or named_like_file or os.path.isfile(folder):
@@ -67,7 +78,7 @@ def _plan_folder(inputs: Sequence[str], folder: str, suffix: str) -> list[tuple[
     pairs = []
     for source in map(Path, inputs):
         root, paths = (
-            (source, find_images(source)) if source.is_dir() else (source.parent, [source])
+            (source, find_images(source, wanted)) if source.is_dir() else (source.parent, [source])
         )
         inside = root.resolve() in Path(folder).resolve().parents and source.is_dir()
         for path in paths:
@@ -94,12 +105,16 @@ def convert_files(
     output: str,
     force: bool,
     as_json: bool,
+    wanted: Collection[str] = IMAGE_SUFFIXES,
 ) -> int:
-    """Convert every input, going on past those that fail, and return the exit status."""
+    """Convert every input, going on past those that fail, and return the exit status.
+
+    Outputs in a folder end in `suffix`. A folder of inputs is searched for the `wanted` suffixes.
+    """
     if as_json and output == STANDARD_STREAM:
         raise click.UsageError("--json and -o - both need standard output")
     folder = writes_folder(inputs, output)
-    pairs = _plan_folder(inputs, output, suffix) if folder else [(inputs[0], output)]
+    pairs = _plan_folder(inputs, output, suffix, wanted) if folder else [(inputs[0], output)]
     console = Console(stderr=True)
     quiet = len(pairs) < 2 or not console.is_terminal
     written: dict[str, str] = {}

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,10 +16,24 @@ from codec._errors import CodecError
 EXPECTED_ERRORS = (CodecError, OSError, MemoryError, ImportError)
 
 
+# The library's advice is for Python. This is the same for the command line.
+_ADVICE = {
+    r'truncated="partial" returns': "codec decode --truncated partial writes",
+    r"(max_(pixels|memory|scans)\b.*)pass larger Limits": r"\1raise --max-\2",
+    r"drop it with image\[.*\]": "drop it with --mode RGB",
+    r"first make alpha 0 or 255 with .*": "drop it with --mode RGB",
+    r"Scale it and pass bits=12": "Rescale it with --depth 8 or 12",
+    r"pass lossless=True": "pass --lossless",
+}
+
+
 def describe(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return str(error) or type(error).__name__
+    message = str(error) or type(error).__name__
+    for pattern, replacement in _ADVICE.items():
+        message = re.sub(pattern, replacement, message)
+    return message
 
 
 def printable(text: object) -> str:

@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from codec._cli.encode import choose_format, encode_files, rate_options
-from codec._cli.files import file_arguments
+from codec._cli.encode import encode_files, rate_options
+from codec._cli.files import choose_format, file_arguments
 from codec._cli.options import limit_options, threads_option
 from codec._cli.palette_options import palette_options
-from codec._encoder import EFFORTS, TUNES
+from codec._cli.pictures import depth_option, mode_option
 from codec._palette.colors import MAX_COLORS
 
 FORMATS = ("png", "gif")
@@ -19,8 +19,8 @@ FORMATS = ("png", "gif")
 @click.option("-f", "--format", type=click.Choice(FORMATS), help="Default: by suffix, or png.")
 @palette_options
 @rate_options
-@click.option("--effort", type=click.Choice(EFFORTS), help="Default: balanced.")
-@click.option("--tune", type=click.Choice(TUNES), help="Default: perceptual.")
+@mode_option
+@depth_option
 @threads_option
 @limit_options
 def command(inputs: tuple[str, ...], output: str, format: str | None, **options: Any) -> int:

@@ -33,6 +33,10 @@ def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
         at = end + 4
 
 
+def is_full_color_png(data: bytes) -> bool:
+    return data.startswith(SIGNATURE) and HEADER.unpack_from(data, len(SIGNATURE) + 8)[3] != PALETTE
+
+
 def _inflate(data: bytes) -> bytes | None:
     inflater = zlib.decompressobj()
     try:
