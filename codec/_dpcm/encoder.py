@@ -9,7 +9,7 @@ from codec._encoder import EFFORTS, Encoder, Request
 
 MODEL = 0
 # In 8-bit levels. It gives about the SSIMULACRA 2 of libjpeg, which bench/test_dpcm.py checks.
-ERROR_AT_QUALITY_50 = 8.8
+ERROR_AT_QUALITY_50 = 7.6
 
 
 class DpcmEncoder(Encoder):
@@ -52,4 +52,6 @@ class DpcmEncoder(Encoder):
     def at_quality(self, quality: float) -> bytes:
         # The factor by which libjpeg scales its quantisation tables.
         scale = 50 / quality if quality < 50 else 2 - quality / 50
-        return self._encode(round(ERROR_AT_QUALITY_50 * math.sqrt(scale) * self.peak / 255))
+        bound = ERROR_AT_QUALITY_50 * math.sqrt(scale) * self.peak / 255
+        # With few bits, a bound of 1 on even a few rows would be far too coarse.
+        return self._encode(bound if bound > 1 else round(bound))

@@ -9,7 +9,15 @@ from hypothesis import strategies as st
 import codec
 from codec import _kernels
 from codec._encoder import EFFORTS
-from tests.support import SAMPLES, images, largest_error, noise, photo, pillow_encode
+from tests.support import (
+    SAMPLES,
+    images,
+    largest_error,
+    noise,
+    photo,
+    pillow_decode,
+    pillow_encode,
+)
 
 efforts = pytest.mark.parametrize("effort", EFFORTS)
 any_image = images(bits=range(1, 17), max_side=80)
@@ -161,3 +169,17 @@ def test_bit_budget_names_the_parts():
     assert sum(parts.values()) == 8 * len(data)
     assert parts["alpha"] > parts["green or grey"] > max(parts["red"], parts["blue"])
     assert parts["parameters"] == 8 * 23
+
+
+@pytest.mark.parametrize("quality", [30, 50, 75])
+def test_quality_looks_like_libjpeg(quality):
+    image = photo(256, 256)
+    ours = codec.decode(codec.encode(image, "dpcm", quality=quality))
+    theirs = pillow_decode(pillow_encode(image, quality=quality))
+    score = codec.metrics.ssimulacra2
+    assert score(image, ours) == pytest.approx(score(image, theirs), abs=5)
+
+
+def test_quality_keeps_a_bilevel_image():
+    image = noise((200, 16), 1)
+    assert np.array_equal(codec.decode(codec.encode(image, "dpcm", bits=1, quality=50)), image)
