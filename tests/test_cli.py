@@ -126,8 +126,8 @@ def test_twelve_bits_in_a_png_warn_or_are_rescaled():
 
 
 def test_frames_are_not_dropped_in_silence(tmp_path):
-    second = PIL.Image.fromarray(255 - photo(8, 8))
     for format in "GIF", "PNG", "TIFF", "WEBP":
+        second = PIL.Image.fromarray(255 - photo(8, 8))
         many = pillow_encode(photo(8, 8), format, save_all=True, append_images=[second])
         (tmp_path / f"many-{format}.{format}").write_bytes(many)
         (tmp_path / f"one-{format}.{format}").write_bytes(pillow_encode(second, format))

@@ -122,7 +122,7 @@ def test_deep_pnm_is_not_rescaled():
     ],
 )
 def test_the_start_of_a_cut_file_can_be_read(format, image):
-    data = pillow_encode(image, format)
+    data = pillow_encode(image, format, interlace=False)
     cut, whole = data[: len(data) * 2 // 3], codec.decode(data)
     with pytest.raises(codec.TruncatedError, match='truncated="partial"'):
         codec.decode(cut)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import codec
-from codec._errors import DecodeError, warn
+from codec._errors import CodecError, warn
 from codec._formats import open_reader
 from codec._image import Pixels, rescale
 from codec._limits import Limits
@@ -29,7 +29,7 @@ def read_picture(
     """The pixels, rescaled to any `depth` given, and their keywords for `encode`."""
     about = codec.info(data, orient=options.get("orient", True), limits=limits)
     pixels, metadata = codec.decode(data, limits=limits, **options), about.metadata
-    with contextlib.suppress(DecodeError):  # damage after the first picture does not matter
+    with contextlib.suppress(CodecError):  # damage after the first picture does not matter
         if open_reader(data, limits).has_more_frames():
             warn("the file has several frames or pages; only the first is taken")
     if (pixels.ndim == 3 and pixels.shape[2] >= 3) != (about.channels >= 3):
@@ -41,7 +41,6 @@ def read_picture(
 def write_picture(pixels: Pixels, format: str, bits: int, **options: Any) -> bytes:
     data = codec.encode(pixels, format, bits=bits, **options)
     if bits % 8 and is_full_color_png(data):
-        warn(
-            f"PNG keeps the {bits}-bit samples unscaled, so it looks dark; --depth {16 if bits > 8 else 8} rescales them"
-        )
+        depth = 8 * pixels.itemsize
+        warn(f"the PNG has unscaled {bits}-bit samples and looks dark; --depth {depth} scales them")
     return data

@@ -79,7 +79,12 @@ def _ours(name: str) -> Codec:
         )
     format, effort, psnr = match.groups()
     tune = "psnr" if psnr else "perceptual"
-    options = {"format": format, "effort": effort or "balanced", "tune": tune, "threads": 1}
+    options: dict[str, Any] = {
+        "format": format,
+        "effort": effort or "balanced",
+        "tune": tune,
+        "threads": 1,
+    }
     encode, decode = (
         functools.partial(_encode_ours, **options),
         functools.partial(codec.decode, threads=1),
