@@ -181,7 +181,7 @@ def test_each_method_wins_where_it_should():
     [
         (([0.5], "rle"), {}, "Quantise floats"),
         (([2**70], "rle"), {}, "up to 64 bits"),
-        (([[1], [1, 2]], "rle"), {}, "array of integers"),
+        (([[1], [1, 2]], "rle"), {}, "must form an array"),
         ((np.ma.masked_equal([1, 2], 2), "rle"), {}, "masked"),
         (([1], "zip"), {}, "method must be one of"),
         (([1], "lzw"), {"max_length": 8}, "'huffman' only"),

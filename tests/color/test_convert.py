@@ -86,7 +86,7 @@ def test_srgb_comes_out_in_its_range_and_unclipped():
         (COLORS, "lab", {"data_range": 0}, "above 0"),
         (COLORS, "lch", {"source": "lab", "data_range": 1}, "no part"),
         (COLORS[:, :2], "lab", {}, "shape"),
-        ([[1, 2, 3], [1]], "lab", {}, "do not form an array"),
+        ([[1, 2, 3], [1]], "lab", {}, "must form an array"),
         ("red", "lab", {}, "real numbers"),
         ([np.nan, 0, 0], "srgb", {"source": "lab"}, "NaN"),
         ([-99, 0, 0], "din99", {"source": "lab"}, "not defined"),
