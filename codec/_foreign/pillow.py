@@ -9,6 +9,7 @@ import numpy as np
 from PIL import BmpImagePlugin, GifImagePlugin, Image, ImageFile, WebPImagePlugin
 
 from codec._errors import CodecError, DecodeError, LimitError, TruncatedError
+from codec._gif.extensions import read_metadata
 from codec._image import Pixels, as_array, from_pillow
 from codec._limits import Limits, check_pixels
 from codec._metadata import Metadata
@@ -82,6 +83,9 @@ class GifReader(PillowReader):
         super().__init__(data, limits)
         # Pillow calls a grey palette "L", but palette files come as RGB(A) whatever their colours.
         self.channels = 4 if self.channels % 2 == 0 else 3
+
+    def metadata(self) -> Metadata:
+        return read_metadata(self.data)
 
 
 class BmpReader(PillowReader):

@@ -8,30 +8,13 @@ import numpy as np
 from codec import _kernels
 from codec._checks import number
 from codec._errors import CodecError, warn
+from codec._gif.extensions import sub_blocks, write_extensions
 from codec._image import Pixels
 from codec._metadata import NO_METADATA, Metadata
 
 _MAX_SIDE = 65535
 _FORBIDDEN = 0xFFFF  # LZW_FORBIDDEN of core/entropy/lzw.h
 _KEEP, _CLEAR = 1, 2  # what becomes of a frame before the next is drawn
-# Leads a reader that takes an XMP packet for sub-blocks to the end of it, wherever it lands.
-_XMP_TRAILER = bytes([1, *range(255, -1, -1), 0])
-
-
-def _sub_blocks(data: bytes) -> bytes:
-    pieces = (data[at : at + 255] for at in range(0, len(data), 255))
-    return b"".join(bytes([len(piece)]) + piece for piece in pieces) + b"\0"
-
-
-def _extensions(metadata: Metadata, loop: int | None) -> Iterator[bytes]:
-    if loop is not None:
-        yield b"!\xff\x0bNETSCAPE2.0" + _sub_blocks(struct.pack("<BH", 1, loop))
-    if metadata.icc:
-        yield b"!\xff\x0bICCRGBG1012" + _sub_blocks(metadata.icc)
-    if metadata.xmp:
-        yield b"!\xff\x0bXMP DataXMP" + metadata.xmp.replace(b"\0", b"") + _XMP_TRAILER
-    if metadata.exif:
-        warn("GIF cannot hold EXIF data, so it is left out")
 
 
 def _one_invisible(
@@ -114,7 +97,7 @@ class _Frames:
         return (
             control
             + struct.pack("<cHHHHxB", b",", left, top, width, height, self.bits)
-            + _sub_blocks(codes)
+            + sub_blocks(codes)
         )
 
     def whole(self, frame: Pixels, delay: int | None, disposal: int, lossy: float) -> bytes:
@@ -197,4 +180,4 @@ def write_gif(
     screen = struct.pack("<6sHHBBx", b"GIF89a", width, height, 0xF0 | bits - 1, invisible or 0)
     table = palette[:, :3].tobytes().ljust(3 << bits, b"\0")
     images = _Frames(palette, bits, lossy, invisible).all(frames, delays)
-    return b"".join([screen, table, *_extensions(metadata, loop), *images, b";"])
+    return b"".join([screen, table, *write_extensions(metadata, loop), *images, b";"])

@@ -208,3 +208,9 @@ def test_the_command(tmp_path):
             codec.decode(tmp_path / flags.split()[1]), codec.quantize(photo(), **options).to_array()
         )
     assert run_codec("quantize", "in.png", "-o", "a.jpg", cwd=tmp_path).returncode == 2
+
+
+@pytest.mark.parametrize("size", [1, 46, 255, 256, 700])
+def test_the_metadata_of_a_gif_is_read_back(size):
+    metadata = codec.Metadata(icc=np.random.default_rng(0).bytes(size), xmp=b"x" * size)
+    assert codec.info(codec.encode(photo(8, 8), "gif", metadata=metadata)).metadata == metadata
