@@ -130,3 +130,9 @@ def test_the_start_of_a_cut_file_can_be_read(format, image):
         part = codec.decode(cut, truncated="partial")
     first = slice(-30, None) if format == "BMP" else slice(30)  # BMP starts at the bottom
     assert np.array_equal(part[first], whole[first])
+
+
+def test_a_cut_webp_is_called_cut():
+    data = pillow_encode(photo(), "WEBP")
+    with pytest.raises(codec.TruncatedError, match=f"byte 100 of {len(data)}"):
+        codec.decode(data[:100])

@@ -96,3 +96,11 @@ class BmpReader(PillowReader):
 class WebpReader(PillowReader):
     format = "webp"
     plugin = WebPImagePlugin.WebPImageFile
+
+    def __init__(self, data: bytes, limits: Limits) -> None:
+        size = 8 + int.from_bytes(data[4:8], "little")
+        if data.startswith(b"WEBP", 8) and len(data) < size:
+            raise TruncatedError(
+                f"the WebP file ends at byte {len(data)} of {size}; this needs the whole file"
+            )
+        super().__init__(data, limits)
