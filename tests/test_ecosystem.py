@@ -81,7 +81,7 @@ def test_zarr_arrays(tmp_path, version, dtype, shape):
 
 
 def test_entry_points_need_no_import(tmp_path):
-    values = photo().astype(np.int16) * 9 - 1000
+    values = photo().astype(np.int16) * 9 - 1000 + noise(photo().shape, 3)
     stored = zarr.create_array(
         tmp_path / "a", data=values, serializer=codec.zarr.Cdc(max_error=2), compressors=None
     )
