@@ -27,6 +27,9 @@ INLINE void convert(const uint8_t *const rows[], int width, int h, int v, bool w
                 int column = x + i % h * N16;
                 vi16 rgb[3];
                 load_rgb(pair[i / h] + 3 * column, rgb);
+                /* A tile's rows are too many and too short for the processor to fetch ahead. */
+                UNROLL for (int line = 0; line < 3 * N16; line += 64)
+                    __builtin_prefetch(pair[i / h] + 3 * (column + TILE_WIDTH) + line, 0, 2);
                 vi16 r = rgb[0] - rgb[1], b = rgb[2] - rgb[1];
                 vi16 rest = mul_q15(r * 64, Q15(0.299)) + mul_q15(b * 64, Q15(0.114));
                 store_i16(&planes[0][y * v + i / h][column],

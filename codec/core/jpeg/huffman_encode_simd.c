@@ -27,6 +27,26 @@ INLINE void gather(const int16_t *block, uint64_t mask, int slot, int16_t *value
         store_i16(values, (vi16)_mm512_mask_compress_epi16(v, (uint32_t)mask, v));
         values += __builtin_popcount((uint32_t)mask);
     }
+#elif VECTOR_BYTES == 32
+    /* For each byte of the mask, the positions of its set bits, one to a byte. */
+#define BIT(m, i) ((uint64_t)((m) >> i & 1) * i << 8 * __builtin_popcount((m) & ((1 << i) - 1)))
+#define SET_BITS(m, k)                                                                             \
+    (BIT(m + k, 1) | BIT(m + k, 2) | BIT(m + k, 3) | BIT(m + k, 4) | BIT(m + k, 5) |               \
+     BIT(m + k, 6) | BIT(m + k, 7))
+    static const uint64_t POSITIONS[4][64] = {TABLE64(SET_BITS, 0), TABLE64(SET_BITS, 64),
+                                              TABLE64(SET_BITS, 128), TABLE64(SET_BITS, 192)};
+    const uint64_t each_byte = 0x0101010101010101, tag = each_byte * (slot << 6);
+    size_t count = 0;
+    UNROLL for (int k = 0; k < 64; k += 8) {
+        const uint64_t *positions = (const uint64_t *)POSITIONS + (mask >> k & 255);
+        uint64_t tagged = (*positions | tag) + each_byte * k;
+        __m128i bytes = _mm_loadl_epi64((const __m128i *)positions);
+        bytes = _mm_add_epi8(bytes, bytes);
+        bytes = _mm_unpacklo_epi8(bytes, _mm_add_epi8(bytes, _mm_set1_epi8(1)));
+        memcpy(places + count, &tagged, sizeof tagged);
+        store128(values + count, _mm_shuffle_epi8(load128(block + k), bytes));
+        count += __builtin_popcount(mask >> k & 255);
+    }
 #else
     /* Going in fours makes the length of the loop easier to predict. */
     do {
@@ -65,13 +85,19 @@ static void find_symbols(Tokens *tokens) {
 static void tokenize(const McuBatch *given, Tokens *tokens) {
     const McuBatch batch = *given;
     const int blocks = batch.layout->count;
+    /* A mask takes a long chain of steps. On their own, those of many blocks overlap. */
+    uint64_t masks[TOKEN_BATCH_BLOCKS], *next = masks;
+    for (int mcu = batch.first; mcu < batch.end; mcu++)
+        for (int i = 0; i < blocks; i++)
+            *next++ = token_mask(mcu_block(batch.row, &batch.layout->blocks[i], mcu));
+    next = masks;
     size_t count = 0;
     for (int mcu = batch.first; mcu < batch.end; mcu++) {
         for (int i = 0; i < blocks; i++) {
             const struct McuBlock *place = &batch.layout->blocks[i];
             const int member = place->member;
             const int16_t *block = mcu_block(batch.row, place, mcu);
-            uint64_t mask = token_mask(block);
+            uint64_t mask = *next++;
             gather(block, mask, batch.slots[member], tokens->values + count,
                    tokens->places + count + 1);
             if (batch.dc) {
