@@ -1,5 +1,6 @@
 """`decode`, `info` and `bit_budget`."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,17 @@ _MODES = (None, *MODE_CHANNELS)
 
 
 def read_options(mode: str | None, scale: int, truncated: str, threads: int | None) -> ReadOptions:
+    """Checking takes a tenth of a thumbnail's time, so the usual answers are kept."""
+    try:
+        return _checked_options(mode, scale, truncated, threads)
+    except TypeError:  # an argument that cannot be hashed
+        return _checked_options.__wrapped__(mode, scale, truncated, threads)
+
+
+@functools.lru_cache(typed=True)
+def _checked_options(
+    mode: str | None, scale: int, truncated: str, threads: int | None
+) -> ReadOptions:
     return ReadOptions(
         one_of("mode", mode, _MODES),
         int(one_of("scale", scale, (1, 2, 4, 8))),
@@ -103,8 +115,9 @@ def decode(
     options = read_options(mode, scale, truncated, threads)
     reader = open_reader(read_source(source), resolve_limits(limits))
     orientation = reader.orientation() if flag("orient", orient) else 1
-    width, height = scaled(reader.width, options.scale), scaled(reader.height, options.scale)
-    width, height = upright_size(width, height, orientation)
+    width, height = upright_size(reader.width, reader.height, orientation)
+    if options.scale > 1:
+        width, height = scaled(width, options.scale), scaled(height, options.scale)
     box = (0, 0, width, height) if crop is None else check_crop(crop, width, height)
     left, top, right, bottom = box
 

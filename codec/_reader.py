@@ -14,7 +14,7 @@ from codec._orientation import read_orientation
 MODE_CHANNELS = {"L": 1, "RGB": 3, "RGBA": 4, "CMYK": 4, "YCbCr": 3}
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class ReadOptions:
     """The checked arguments of `decode` that a reader needs."""
 

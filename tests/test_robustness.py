@@ -47,6 +47,7 @@ def heap_in_use():
         pytest.skip("needs glibc's allocator")
     library.mallinfo2.restype = Usage
     gc.collect()
+    getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()  # they hold on to names
     counts = library.mallinfo2().counts
     return counts[4] + counts[7], sys.getallocatedblocks()  # mapped and ordinary bytes
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from codec import _kernels
 from codec._errors import CodecError
-from codec._metadata import EXIF_PREFIX, Metadata
+from codec._metadata import EXIF_PREFIX, NO_METADATA, Metadata
 
 APP0, APP1, APP2, APP14, APP15, COM = 0xE0, 0xE1, 0xE2, 0xEE, 0xEF, 0xFE
 DHT, DAC, EOI, SOS, DQT, DRI, DHP, EXP = 0xC4, 0xCC, 0xD9, 0xDA, 0xDB, 0xDD, 0xDE, 0xDF
@@ -61,6 +61,8 @@ def _check_size(name: str, payload: bytes, limit: int) -> None:
 
 
 def metadata_segments(metadata: Metadata) -> bytes:
+    if metadata is NO_METADATA:
+        return b""
     parts = []
     single = (("EXIF", EXIF_PREFIX, metadata.exif), ("XMP", _XMP_PREFIX, metadata.xmp))
     for name, prefix, payload in single:
