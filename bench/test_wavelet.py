@@ -1,6 +1,7 @@
 """The wavelet coder against OpenJPEG."""
 
 import functools
+import resource
 import time
 from typing import Any
 
@@ -109,22 +110,28 @@ def test_speed(benchmark: Any, kodak_images: list[Pixels], effort: str, directio
     )
 
 
+def clocks() -> Pixels:
+    return np.array([time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_utime])
+
+
 @pytest.mark.parametrize("effort", GOALS)
 def test_scaling(kodak_images: list[Pixels], effort: str) -> None:
-    tile = np.hstack(kodak_images[:3])
-    times = []
-    for down, across, rounds in (1, 1, 5), (5, 2, 2), (10, 4, 1):  # 1.2, 12 and 47 megapixels
-        image, best = np.tile(tile, (down, across, 1)), np.full(2, np.inf)
-        for _ in range(rounds):
-            start = time.perf_counter()
-            data = codec.encode(image, "wavelet", effort=effort, threads=1)
-            middle = time.perf_counter()
-            codec.decode(data, threads=1)
-            best = np.minimum(best, [middle - start, time.perf_counter() - middle])
-        times.append(best / image.size)
+    """User time leaves out what the system takes to supply fresh memory."""
+    tile, times = np.hstack(kodak_images[:3]), []
+    for down, across, calls in (1, 1, 5), (5, 2, 1), (10, 4, 1):  # 1.2, 12 and 47 megapixels
+        image, best = np.tile(tile, (down, across, 1)), np.full((2, 2), np.inf)
+        for _ in range(2):
+            start = clocks()
+            files = [codec.encode(image, "wavelet", effort=effort, threads=1) for _ in range(calls)]
+            middle = clocks()
+            for data in files:
+                codec.decode(data, threads=1)
+            best = np.minimum(best, [middle - start, clocks() - middle])
+        times.append(best / (calls * image.size))
     growth = np.max(times[1:], axis=0) / times[0]
-    record(
-        f"wavelet-{effort} time per pixel, up to 47 MP",
-        f"{growth[0]:.2f}x encode, {growth[1]:.2f}x decode",
-        "1.3x",
-    )
+    for name, (wall, user) in zip(("encode", "decode"), growth, strict=True):
+        record(
+            f"wavelet-{effort} {name} time per pixel, up to 47 MP",
+            f"{wall:.2f}x ({user:.2f}x in user time)",
+            "1.3x",
+        )

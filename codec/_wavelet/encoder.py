@@ -16,7 +16,7 @@ _COARSEST = 13
 
 class WaveletEncoder(Encoder):
     options = ("levels",)
-    sweep_settings = tuple({"quality": q} for q in (10, 20, 30, 45, 65, 80, 90, 95, 100))
+    sweep_settings = tuple({"quality": q} for q in (3, 10, 20, 30, 45, 65, 80, 90, 95, 100))
 
     def __init__(self, request: Request, levels: int | None = None) -> None:
         super().__init__(request)
