@@ -1,5 +1,6 @@
 """Draws the README's plot: ``python -m bench.plot docs/rate-distortion.png``."""
 
+import statistics
 import sys
 
 from matplotlib.figure import Figure
@@ -32,7 +33,9 @@ def draw() -> Figure:
         figure.subplots(1, 2), PANELS.items(), strict=True
     ):
         rows = sweep_kodak(ours, [metric]).to_pandas()
-        means = rows.groupby(["codec", "setting"])[["bpp", metric]].mean().sort_values("bpp")
+        # Scores are nearly straight in the log of the rate, so that is the scale to average on.
+        averages = {"bpp": statistics.geometric_mean, metric: "mean"}
+        means = rows.groupby(["codec", "setting"]).agg(averages).sort_values("bpp")
         for name, color in zip(ours, OUR_COLORS, strict=True):
             ax.plot("bpp", metric, data=means.loc[name], color=color, linewidth=2.2, label=name)
         for name, style in zip(peers, PEER_STYLES, strict=True):
@@ -51,7 +54,7 @@ def draw() -> Figure:
             xlim=(0.12, 2.5),
             ylim=span,
             ylabel=label,
-            xlabel="bits per pixel, mean of the 24 Kodak images",
+            xlabel="bits per pixel, geometric mean of the 24 Kodak images",
         )
         ax.set_xticks(ticks, map(str, ticks))
         ax.xaxis.set_minor_formatter(NullFormatter())
