@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import codec
 from tests.support import (
+    SAMPLES,
     extra_memory,
     images,
     kodak,
@@ -145,3 +146,11 @@ out = np.ones_like(image)
 codec.decode(codec.encode(image[:8], effort="fast"))"""
     assert extra_memory(setup, "codec.decode(data, out=out)") < 4e6
     assert extra_memory(setup, "codec.encode(image, effort='fast', quality=10)") < 6e6
+
+
+@pytest.mark.parametrize("quality", [75, 90, 98])
+@pytest.mark.parametrize("subsampling", SUBSAMPLINGS[:3])
+def test_former_jpegs_and_graphics_match_turbo_too(quality, subsampling):
+    former = pillow_decode(pillow_encode(photo(256, 256)))
+    for image in former, codec.decode(SAMPLES / "screenshot.png"):
+        assert_as_good_as_turbo(image, quality, subsampling)

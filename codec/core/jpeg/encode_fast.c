@@ -28,7 +28,6 @@ typedef struct {
     JpegScan scan;
     McuLayout layout; /* of a tile's blocks */
     int tile_mcus, stripe_rows, restart_interval, worker_count;
-    bool whole_samples;
     Quantizer quantizers[3];
     TokenCodes codes;
     ScanWriter writer;
@@ -73,7 +72,7 @@ static McuRow transform_tile(const Encoder *e, Worker *w, int first_mcu, int mcu
     const uint8_t *rows[TILE_MAX_HEIGHT];
     find_rows(e, w, first_mcu * 8 * h, y * 8 * v, width, rows);
     if (frame->count == 1) kernels->from_grey(rows, width, w->planes[0]);
-    else kernels->from_rgb(rows, width, h, v, e->whole_samples, w->planes);
+    else kernels->from_rgb(rows, width, h, v, w->planes);
     for (int i = 0; i < frame->count; i++) {
         const JpegComponent *c = &frame->components[i];
         for (int line = 0; line < c->v; line++)
@@ -147,14 +146,6 @@ static Status write_headers(Encoder *e, JpegFrame *frame, Buffer *out) {
     return write_scan_header(e->ctx, out, frame, &e->scan);
 }
 
-/* With steps of 1 the decoder's rounding recovers most whole samples exactly, which gains more than
- * keeping their fractions does. */
-static bool has_unit_steps(const JpegComponent *c) {
-    int total = 0;
-    for (int k = 0; k < 64; k++) total += c->quant[k];
-    return total < 64 + 16;
-}
-
 Status jpeg_encode_fast(Context *ctx, const Image *image, JpegFrame *frame, int restart_interval,
                         Buffer *out) {
     Encoder e = {.ctx = ctx,
@@ -165,7 +156,6 @@ Status jpeg_encode_fast(Context *ctx, const Image *image, JpegFrame *frame, int 
                  .restart_interval = restart_interval,
                  .stripe_rows = ceil_div(STRIPE_PIXELS, image->width * 8 * frame->max_v),
                  .writer = {ctx, out}};
-    e.whole_samples = has_unit_steps(&frame->components[0]);
     JpegFrame tile = *frame;
     for (int i = 0; i < frame->count; i++) {
         tile.components[i].stride = TILE_BLOCKS;

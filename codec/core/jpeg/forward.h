@@ -9,7 +9,7 @@
  */
 enum { TILE_WIDTH = 256, TILE_MAX_HEIGHT = 16, TILE_GROUP = MAX_VECTOR_BYTES / 2 };
 
-/* Level-shifted samples with two bits of fraction. */
+/* Level-shifted samples, times four to give the DCT two bits of fraction. */
 typedef int16_t TilePlane[TILE_MAX_HEIGHT][TILE_WIDTH];
 
 /* For each eight coefficients of the zig-zag, the bytes that each column gives them. */
@@ -28,10 +28,8 @@ typedef struct {
 void quantizer_init(Quantizer *quantizer, const uint16_t table[64]);
 
 typedef struct {
-    /* Converts 8 * v rows to luminance, and to chrominance averaged over h by v pixels. `whole`
-     * rounds the fraction away. */
-    void (*from_rgb)(const uint8_t *const rows[], int width, int h, int v, bool whole,
-                     TilePlane planes[3]);
+    /* Converts 8 * v rows to luminance, and to chrominance averaged over h by v pixels. */
+    void (*from_rgb)(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]);
     void (*from_grey)(const uint8_t *const rows[], int width, TilePlane plane);
     /* Transforms a row of blocks of a plane to zig-zag order, in groups of DCT_BLOCK_GROUP. */
     void (*transform)(const int16_t *samples, int count, const Quantizer *quantizer,

@@ -15,14 +15,17 @@ INLINE vi16 sum_across(const vi16 v[4], int h) {
 }
 
 /* JFIF's equations, written in R - G and B - G, which saves multiplications and keeps grey exact.
- * They work with six bits of fraction and round to two, or to none. */
-INLINE void convert(const uint8_t *const rows[], int width, int h, int v, bool whole,
-                    TilePlane planes[3]) {
-    const int16_t half = whole ? 31 : 8, kept = whole ? ~3 : ~0;
+ *
+ * Samples are rounded to whole levels before and after averaging, as libjpeg rounds them. Keeping
+ * the fractions would suit photographs a little better, but costs a picture that has been a JPEG
+ * before, or that has flat colours, up to a decibel. */
+INLINE void convert(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]) {
+    const int shift = bit_length(h * v) - 1;
+    const vi16 bias = h == 2 ? splat_pair(v - 1, v) : splat_i16((int16_t)(h * v / 2));
     for (int y = 0; y < 8; y++) {
         const uint8_t *pair[2] = {rows[y * v], rows[y * v + v - 1]};
         for (int x = 0; x < width; x += h * N16) {
-            vi16 red[4] = {{0}}, blue[4] = {{0}};
+            vi16 cb[4] = {{0}}, cr[4] = {{0}};
             UNROLL for (int i = 0; i < h * v; i++) {
                 int column = x + i % h * N16;
                 vi16 rgb[3];
@@ -30,28 +33,24 @@ INLINE void convert(const uint8_t *const rows[], int width, int h, int v, bool w
                 /* A tile's rows are too many and too short for the processor to fetch ahead. */
                 UNROLL for (int line = 0; line < 3 * N16; line += 64)
                     __builtin_prefetch(pair[i / h] + 3 * (column + TILE_WIDTH) + line, 0, 2);
-                vi16 r = rgb[0] - rgb[1], b = rgb[2] - rgb[1];
-                vi16 rest = mul_q15(r * 64, Q15(0.299)) + mul_q15(b * 64, Q15(0.114));
-                store_i16(&planes[0][y * v + i / h][column],
-                          rgb[1] * 4 + ((rest + (int16_t)(half - 128 * 64)) >> 4 & kept));
-                red[i % h] += r;
-                blue[i % h] += b;
+                vi16 r = (rgb[0] - rgb[1]) * 128, b = (rgb[2] - rgb[1]) * 128;
+                vi16 rest = mul_q15(r, Q15(0.299)) + mul_q15(b, Q15(0.114)) + (64 - 128 * 128);
+                store_i16(&planes[0][y * v + i / h][column], (rgb[1] + (rest >> 7)) * 4);
+                cb[i % h] += ((b >> 1) - mul_q15(r, Q15(0.168736)) + 63) >> 7;
+                cr[i % h] += ((r >> 1) - mul_q15(b, Q15(0.081312)) + 63) >> 7;
             }
-            vi16 r = sum_across(red, h) * (int16_t)(32 / (h * v)),
-                 b = sum_across(blue, h) * (int16_t)(32 / (h * v));
-            store_i16(&planes[1][y][x / h], (b - mul_q15(r, Q15(2 * 0.168736)) + half) >> 4 & kept);
-            store_i16(&planes[2][y][x / h], (r - mul_q15(b, Q15(2 * 0.081312)) + half) >> 4 & kept);
+            store_i16(&planes[1][y][x / h], ((sum_across(cb, h) + bias) >> shift) * 4);
+            store_i16(&planes[2][y][x / h], ((sum_across(cr, h) + bias) >> shift) * 4);
         }
     }
 }
 
-static void from_rgb(const uint8_t *const rows[], int width, int h, int v, bool whole,
-                     TilePlane planes[3]) {
-    if (h == 4) convert(rows, width, 4, 1, whole, planes);
-    else if (h == 2 && v == 2) convert(rows, width, 2, 2, whole, planes);
-    else if (h == 2) convert(rows, width, 2, 1, whole, planes);
-    else if (v == 2) convert(rows, width, 1, 2, whole, planes);
-    else convert(rows, width, 1, 1, whole, planes);
+static void from_rgb(const uint8_t *const rows[], int width, int h, int v, TilePlane planes[3]) {
+    if (h == 4) convert(rows, width, 4, 1, planes);
+    else if (h == 2 && v == 2) convert(rows, width, 2, 2, planes);
+    else if (h == 2) convert(rows, width, 2, 1, planes);
+    else if (v == 2) convert(rows, width, 1, 2, planes);
+    else convert(rows, width, 1, 1, planes);
 }
 
 static void from_grey(const uint8_t *const rows[], int width, TilePlane plane) {
