@@ -2,8 +2,8 @@
 
 import dataclasses
 import itertools
-import json
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from codec.jpeg._encoder import FULL, HALVED
 from codec.jpeg._recipe import Recipe
 from codec.jpeg._segments import END_OF_IMAGE, JFIF_START
 from codec.jpeg._tuning import Tuning, tuning
+from tools.descent import descend_by_nudges, write_tuning
 from tools.training import DECIBELS, load_crops
 
 TUNINGS = Path(codec.__file__).parent / "jpeg" / "tunings"
@@ -126,26 +127,22 @@ def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
 def descend(
     crops: list[Pixels], tune: str, start: Tuning, fields: list[str], updates: int, rate: float
 ) -> Tuning:
-    """Stochastic descent on opposite random nudges (SPSA), averaged over its last third."""
-    rng, cases = (
-        np.random.default_rng(updates),
-        make_cases(crops, tune, start, min(updates, len(crops))),
+    """The tuning with its fields fitted, averaged over the last third of the descent."""
+    rng = np.random.default_rng(updates)
+    cases = make_cases(crops, tune, start, min(updates, len(crops)))
+
+    def cost_of(index: int) -> Callable[[NDArray[Any]], float]:
+        return lambda place: cases[index].cost(moved(start, fields, place))
+
+    average = descend_by_nudges(
+        lambda: map(cost_of, rng.integers(len(cases), size=PAIRS_PER_UPDATE)),
+        rng,
+        numbers=MAX_NUMBERS,
+        updates=updates,
+        rate=rate,
+        average_from=2 * updates // 3,
+        pull=PULL,
     )
-    place, average, momentum = np.zeros((3, MAX_NUMBERS))
-    spread = 0.0
-    for update in range(updates):
-        gradient = np.zeros_like(place)
-        for index in rng.integers(len(cases), size=PAIRS_PER_UPDATE):
-            nudge = rng.choice([-1.0, 1.0], len(place))
-            up, down = (
-                cases[index].cost(moved(start, fields, place + sign * nudge)) for sign in (1, -1)
-            )
-            gradient += np.clip(up - down, -0.08, 0.08) * nudge
-        spread += (np.mean(gradient**2) - spread) / min(update + 1, 10)
-        momentum += (gradient - momentum) / 3
-        place -= rate * (1.1 - update / updates) * momentum / math.sqrt(spread)
-        place *= 1 - PULL * rate
-        average += (place - average) / max(update + 1 - 2 * updates // 3, 1)
     return moved(start, fields, average)
 
 
@@ -212,11 +209,7 @@ def main(
         chosen = fit_subsampling(crops[:400], tune, chosen)
     if "qualities" in fields:
         chosen = match_qualities(crops[:40], chosen)
-    lines = (
-        f'  "{field.name}": {json.dumps(getattr(chosen, field.name))}'
-        for field in dataclasses.fields(chosen)
-    )
-    (TUNINGS / f"{effort}-{tune}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    write_tuning(TUNINGS / f"{effort}-{tune}.json", chosen)
 
 
 if __name__ == "__main__":

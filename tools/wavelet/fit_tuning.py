@@ -1,8 +1,8 @@
 """Fit the encoder's choices for one effort and tune, by encoding and decoding real files."""
 
 import dataclasses
-import json
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from codec._metadata import NO_METADATA
 from codec._wavelet.models import BY_EFFORT, model_tables
 from codec._wavelet.recipe import Recipe, busyness
 from codec._wavelet.tuning import USUAL_BUSYNESS, Tuning, tuning
+from tools.descent import descend_by_nudges, write_tuning
 from tools.training import DECIBELS, load_crops
 from tools.wavelet.layout import TABLES
 
@@ -108,23 +109,24 @@ def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
 def descend(
     crops: list[Pixels], effort: str, tune: str, start: Tuning, fields: list[str], updates: int
 ) -> Tuning:
-    """Stochastic descent on opposite random nudges (SPSA), averaged over its second half."""
-    rng, cases = np.random.default_rng(0), {}
-    place, average, momentum, spread = np.zeros(80), np.zeros(80), np.zeros(80), 0.0
-    for update in range(updates):
-        gradient = np.zeros_like(place)
-        for index in rng.integers(min(len(crops), 2 * updates), size=PAIRS_PER_UPDATE):
-            if index not in cases:
-                cases[index] = Case(crops[index], effort, tune, start, ordinary_step(start, rng))
-            nudge = rng.choice([-1.0, 1.0], len(place))
-            up, down = (
-                cases[index].cost(moved(start, fields, place + sign * nudge)) for sign in (1, -1)
-            )
-            gradient += np.clip(up - down, -0.08, 0.08) * nudge
-        spread += (np.mean(gradient**2) - spread) / min(update + 1, 10)
-        momentum += (gradient - momentum) / 3
-        place -= 0.35 * (1.1 - update / updates) * momentum / math.sqrt(spread)
-        average += (place - average) / max(update + 1 - updates // 2, 1)
+    """The tuning with its fields fitted, averaged over the second half of the descent."""
+    rng = np.random.default_rng(0)
+    cases: dict[int, Case] = {}
+
+    def cost_of(index: int) -> Callable[[NDArray[Any]], float]:
+        if index not in cases:
+            cases[index] = Case(crops[index], effort, tune, start, ordinary_step(start, rng))
+        return lambda place: cases[index].cost(moved(start, fields, place))
+
+    count = min(len(crops), 2 * updates)
+    average = descend_by_nudges(
+        lambda: map(cost_of, rng.integers(count, size=PAIRS_PER_UPDATE)),
+        rng,
+        numbers=80,
+        updates=updates,
+        rate=0.35,
+        average_from=updates // 2,
+    )
     return moved(start, fields, average)
 
 
@@ -172,8 +174,7 @@ def main(
         chosen = descend(crops, effort, tune, chosen, nudged, updates)
     if "qualities" in fields:
         chosen = match_qualities(crops[:64], effort, chosen)
-    lines = (f'  "{name}": {json.dumps(value)}' for name, value in vars(chosen).items())
-    (TABLES / f"{effort}-{tune}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    write_tuning(TABLES / f"{effort}-{tune}.json", chosen)
 
 
 if __name__ == "__main__":
