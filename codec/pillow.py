@@ -10,13 +10,13 @@
 
 from typing import IO
 
-import numpy as np
 from PIL import Image, ImageFile
 
 import codec
 from codec._checks import one_of
 from codec._errors import warn
 from codec._formats import CDC_FORMATS, CDC_SIGNATURE
+from codec._image import rescale
 
 __all__: list[str] = []
 
@@ -54,7 +54,7 @@ class _CdcDecoder(ImageFile.PyDecoder):
         if bits != 8 and self.mode != "I;16":
             if bits > 8:
                 warn(f"Pillow holds 8 of this file's {bits} bits; codec.decode keeps them all")
-            pixels = np.rint(pixels * np.float32(255 / (2**bits - 1))).astype(np.uint8)
+            pixels = rescale(pixels, bits, 8)
         self.set_as_raw(pixels.tobytes())
         return -1, 0
 
