@@ -10,7 +10,7 @@ demo: .venv/has-rd
 	$(BIN)/python -m codec demo -o demo.html --force
 
 test: .venv/has-test
-	$(BUILD)
+	CODEC_ASSERTS=1 $(BUILD)
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 
 bench: .venv/has-bench
@@ -21,6 +21,8 @@ lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/python tools/check_layers.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

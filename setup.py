@@ -1,6 +1,8 @@
 """Builds the kernels. Each ``*_simd.c`` file is compiled once for every CPU tier.
 
-``CODEC_WERROR=1`` makes warnings in the C core errors, and ``CODEC_CFLAGS`` overrides flags.
+``CODEC_WERROR=1`` makes warnings in the C core errors, and ``CODEC_ASSERTS=1`` turns asserts on.
+``CODEC_GENERIC=1`` builds without intrinsics, as for an unknown processor. ``CODEC_CFLAGS``
+overrides flags.
 """
 
 import hashlib
@@ -16,21 +18,26 @@ from setuptools.command.build_py import build_py
 
 CORE = Path("codec/core")
 OBJECTS = Path("build/objects")  # kept between builds, which then compile only what has changed
+EMBEDDED = Path("build/embedded")
 
 # Floats must round alike on every tier, so multiplications and additions are never fused. Signed
 # overflow wraps, so that damaged files give wrong numbers at worst.
 FLAGS = ["-std=gnu11", "-O3", "-g0", "-pthread", "-fvisibility=hidden", "-fwrapv"]
-FLAGS += ["-ffp-contract=off", "-fno-math-errno", f"-I{CORE}"]
+FLAGS += ["-ffp-contract=off", "-fno-math-errno", f"-I{CORE}", f"-I{EMBEDDED}"]
+FLAGS.append("-UNDEBUG" if os.environ.get("CODEC_ASSERTS") else "-DNDEBUG")
+GENERIC = bool(os.environ.get("CODEC_GENERIC"))
+if GENERIC:
+    FLAGS.append("-DCODEC_GENERIC")
 FLAGS += os.environ.get("CODEC_CFLAGS", "").split()
 WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wno-missing-field-initializers", "-Wno-psabi"]
 if os.environ.get("CODEC_WERROR"):
     WARNINGS.append("-Werror")
 
-# core/base/cpu.c tests for the same features.
+# core/platform/cpu.c tests for the same features.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
 AVX512 = [f"-mavx512{part}" for part in ("f", "bw", "dq", "vl", "vbmi", "vbmi2")]
 TIERS: dict[str, list[str]] = {"baseline": []}
-if (os.environ.get("ARCHFLAGS") or sysconfig.get_platform()).endswith("x86_64"):
+if (os.environ.get("ARCHFLAGS") or sysconfig.get_platform()).endswith("x86_64") and not GENERIC:
     TIERS |= {"avx2": AVX2, "avx512": AVX2 + AVX512}
 
 
@@ -41,6 +48,16 @@ def is_current(target: Path) -> bool:
         return all(os.path.getmtime(name) < target.stat().st_mtime for name in inputs)
     except OSError:
         return False
+
+
+def embed_models() -> None:
+    """List each model's bytes, for core/cdc/models.c to include."""
+    EMBEDDED.mkdir(parents=True, exist_ok=True)
+    for model in CORE.glob("cdc/models/*.bin"):
+        listing = EMBEDDED / f"{model.stem}.inc"
+        text = "".join(f"{byte},\n" for byte in model.read_bytes())
+        if not listing.exists() or listing.read_text() != text:
+            listing.write_text(text)
 
 
 class BuildKernels(build_ext):  # type: ignore[misc]
@@ -60,11 +77,15 @@ class BuildKernels(build_ext):  # type: ignore[misc]
                     units.append((source, [*WARNINGS, *features, f"-DTIER_NAME={tier}"]))
             else:
                 units.append((source, WARNINGS))
+        embed_models()
         OBJECTS.mkdir(parents=True, exist_ok=True)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             objects = list(pool.map(lambda unit: self.compile_unit(*unit), units))
+        # Objects kept from a build with other flags are older than the library, yet differ from it.
+        library = Path(self.get_ext_fullpath(ext.name))
+        library.unlink(missing_ok=True)
         self.compiler.link_shared_object(
-            objects, self.get_ext_fullpath(ext.name), libraries=["m"], extra_postargs=["-pthread"]
+            objects, str(library), libraries=["m"], extra_postargs=["-pthread"]
         )
 
 

@@ -7,23 +7,39 @@
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from codec import _kernels as _kernels
-from codec._batch import decode_batch
-from codec._decode import bit_budget, decode, info
-from codec._encode import encode, save
-from codec._errors import CodecError, CodecWarning, DecodeError, LimitError, TruncatedError
-from codec._limits import Limits
+from codec._api.batch import decode_batch
+from codec._api.decode import bit_budget, decode, info
+from codec._api.encode import encode, save
+from codec._base.errors import CodecError, CodecWarning, DecodeError, LimitError, TruncatedError
+from codec._base.limits import Limits
+from codec._base.version import __version__ as __version__
 from codec._metadata import Info, Metadata
+from codec._moved import stand_in_for_old_modules
 
 if TYPE_CHECKING:
     from codec import color, entropy, ezw, jpeg, metrics, rd, transforms
-    from codec._palette import Animation, Indexed, quantize, quantize_frames
+    from codec._api.animation import Animation, quantize_frames
+    from codec._api.frames import decode_frames, encode_frames, iter_frames, save_frames
+    from codec._api.indexed import Indexed, quantize
+    from codec._convert.recompress import recompress
+    from codec._convert.transcode import transcode
 
-__version__ = "0.1.0"
-
-_FROM_PALETTE = ("Animation", "Indexed", "quantize", "quantize_frames")
+_LAZY_NAMES = {
+    "Animation": "codec._api.animation",
+    "quantize_frames": "codec._api.animation",
+    "decode_frames": "codec._api.frames",
+    "encode_frames": "codec._api.frames",
+    "iter_frames": "codec._api.frames",
+    "save_frames": "codec._api.frames",
+    "Indexed": "codec._api.indexed",
+    "quantize": "codec._api.indexed",
+    "recompress": "codec._convert.recompress",
+    "transcode": "codec._convert.transcode",
+}
 
 __all__ = [
     "Animation",
@@ -40,24 +56,32 @@ __all__ = [
     "color",
     "decode",
     "decode_batch",
+    "decode_frames",
     "encode",
+    "encode_frames",
     "entropy",
     "ezw",
     "info",
+    "iter_frames",
     "jpeg",
     "metrics",
     "quantize",
     "quantize_frames",
     "rd",
+    "recompress",
     "save",
+    "save_frames",
+    "transcode",
     "transforms",
 ]
 
+stand_in_for_old_modules(sys.modules[__name__])
+
 
 def __getattr__(name: str) -> Any:
-    """Import the palette functions and the public submodules on first use."""
-    if name in _FROM_PALETTE:
-        return getattr(importlib.import_module("codec._palette"), name)
+    """Import the public submodules, and the functions that are seldom needed, on first use."""
+    if name in _LAZY_NAMES:
+        return getattr(importlib.import_module(_LAZY_NAMES[name]), name)
     if name in __all__:
         return importlib.import_module(f"codec.{name}")
     raise AttributeError(f"module 'codec' has no attribute {name!r}")

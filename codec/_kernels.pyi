@@ -2,6 +2,7 @@
 
 from codec._bindings.base import *  # noqa: F403
 from codec._bindings.blocks import *  # noqa: F403
+from codec._bindings.cdc import *  # noqa: F403
 from codec._bindings.color import *  # noqa: F403
 from codec._bindings.dpcm import *  # noqa: F403
 from codec._bindings.dsp import *  # noqa: F403
@@ -12,5 +13,8 @@ from codec._bindings.jpeg_encode import *  # noqa: F403
 from codec._bindings.lifting import *  # noqa: F403
 from codec._bindings.metrics import *  # noqa: F403
 from codec._bindings.palette import *  # noqa: F403
+from codec._bindings.png import *  # noqa: F403
+from codec._bindings.raster import *  # noqa: F403
+from codec._bindings.resize import *  # noqa: F403
 from codec._bindings.wavelet import *  # noqa: F403
 from codec._bindings.zerotree import *  # noqa: F403

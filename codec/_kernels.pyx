@@ -1,6 +1,6 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False, auto_pickle=False, binding=False
-"""The bridge to the C core. Callers check their arguments; each .pxi has a .pyi of types."""
+"""The bridge to the C core. Each .pxi checks its arguments, and has a .pyi of their types."""
 
 include "_bindings/base.pxi"
 include "_bindings/color.pxi"
@@ -16,3 +16,7 @@ include "_bindings/jpeg_encode.pxi"
 include "_bindings/dpcm.pxi"
 include "_bindings/blocks.pxi"
 include "_bindings/entropy.pxi"
+include "_bindings/cdc.pxi"
+include "_bindings/raster.pxi"
+include "_bindings/resize.pxi"
+include "_bindings/png.pxi"

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec import _kernels
-from codec._checks import integer
-from codec._errors import CodecError
+from codec._base.checks import integer
+from codec._base.errors import CodecError
 from codec.transforms._filters import MAX_LEVELS
 from codec.transforms._wavelets import real_array
 

@@ -108,15 +108,23 @@ def corruptions(data, count, seed=0):
         yield bytes(damaged)
 
 
+def _environment(extra):
+    return os.environ | {"PYTHONPATH": str(Path(codec.__file__).parent.parent)} | extra
+
+
 def run_python(*arguments, **options):
     """Runs a new interpreter that imports the same copy of the package."""
-    env = (
-        os.environ
-        | {"PYTHONPATH": str(Path(codec.__file__).parent.parent)}
-        | options.pop("env", {})
-    )
+    env = _environment(options.pop("env", {}))
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, env=env, check=False, **options)
+
+
+def start_codec(*arguments, **options):
+    """Starts a command without waiting for it. By default only its errors are kept."""
+    env = _environment(options.pop("env", {}))
+    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    command = [sys.executable, "-m", "codec", *map(str, arguments)]
+    return subprocess.Popen(command, env=env, **streams | options)
 
 
 def run_codec(*arguments, **options):
@@ -127,6 +135,8 @@ def extra_memory(setup, statement):
     """By how many bytes `statement` raises a new interpreter's peak memory. Needs Linux."""
     if not os.path.exists("/proc/self/clear_refs"):
         pytest.skip("needs Linux's /proc")
+    if "asan" in os.environ.get("LD_PRELOAD", ""):
+        pytest.skip("the sanitizer keeps freed memory")
     script = f"""
 import re, codec, numpy as np
 peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])

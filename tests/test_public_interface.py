@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 import codec
+from codec._api.registry import ENCODERS, encoder_class
 from codec._cli import cli
-from codec._formats import ENCODERS, encoder_class
 
 PINNED = Path(__file__).with_name("public_interface.txt")
 PLUGINS = ("codec.numcodecs", "codec.pillow", "codec.zarr")

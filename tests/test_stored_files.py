@@ -11,12 +11,14 @@ import numpy as np
 import pytest
 
 import codec
-from codec._container import open_cdc
-from codec._formats import CDC_FORMATS, ENCODERS, load
-from tests.support import SAMPLES, photo
+from codec import _kernels
+from codec._api.registry import CDC_FORMATS
+from tests.cdc.reference import parse, parse_sequence
+from tests.support import SAMPLES, noise, photo
 
 FOLDER = Path(__file__).with_name("stored")
 FILES = sorted(FOLDER.glob("*.cdc"))
+SEQUENCES = sorted(FOLDER.glob("frames/*.cdc"))
 
 
 def digest(pixels):
@@ -30,12 +32,23 @@ def test_stored_file(tier, path):
     assert digest(codec.decode(path)) == path.stem.rpartition("-")[2]
 
 
+@pytest.mark.parametrize("path", SEQUENCES, ids=lambda path: path.stem)
+def test_stored_sequence(tier, path):
+    assert digest(codec.decode_frames(path)) == path.stem.rpartition("-")[2]
+
+
+def models_in(data):
+    if data[3] == 1:
+        return {parse(data)[:2]}
+    file = parse_sequence(data)
+    return {(file.coder, layer.model) for _, layers in file.frames for layer in layers}
+
+
 def test_every_coder_and_model_is_stored():
-    readers = [open_cdc(path.read_bytes(), codec.Limits()) for path in FILES]
-    expected = {
-        (name, model) for name in CDC_FORMATS for model in load(ENCODERS[name].reader).models
-    }
-    assert {(reader.format, reader.model) for reader in readers} == expected
+    stored = set().union(*(models_in(path.read_bytes()) for path in FILES + SEQUENCES))
+    coders = _kernels.cdc_coders()
+    expected = {(name, model) for name, models in coders.items() for model in range(models)}
+    assert stored == expected
 
 
 def cases():
@@ -60,7 +73,31 @@ def cases():
     tall = np.add.outer(np.arange(600) // 5, np.arange(2100) // 17).astype(np.uint8)
     yield "stripes", tall, "wavelet", {"effort": "best", "quality": 30}
     yield "stripes", tall, "dpcm", {"effort": "fast", "max_error": 20}
+    large = np.add.outer(np.arange(1030) // 9, np.arange(2100) // 17).astype(np.uint8)
+    yield "tiles", large, "wavelet", {"effort": "fast", "quality": 30}
+    yield "indexed-stripes", large // 8, "dpcm", {"effort": "fast"}
     yield "near", rgb, "dpcm", {"max_error": 3}
+    for format in "dpcm", "wavelet":
+        yield "signed", deep[:, :, 1].astype(np.int16) - 2000, format, {"bits": 12}
+        yield "bands", np.dstack([rgb[:12, :20], rgb[1:13, :20]]), format, {"bands": True}
+    for format in "dpcm", "spiht":
+        yield "resolution", rgb[:9, :9], format, {"metadata": codec.Metadata(dpi=(300, 300))}
+
+
+def sequences():
+    """Name, frames, format and options."""
+    pan = np.stack([photo(45, 70)[step : step + 10, :12] for step in range(35)])
+    for format in "dpcm", "wavelet":
+        yield "groups", pan[..., 1], format, {"keyframe_interval": 4, "durations": 40, "loop": 0}
+        yield "bands", pan[:3].view(np.int8), format, {"bands": True}
+    scene = photo(40, 44) // 2 + noise((40, 44, 3), 4)
+    moving = np.stack([scene[:33, :36], scene[1:34, 2:38] + noise((33, 36, 3), 1)])
+    for effort in "fast", "balanced", "best":
+        yield f"{effort}-motion", moving, "dpcm", {"effort": effort}
+        options = {"effort": effort, "bands": True, "max_error": 1, "nodata": 60}
+        yield f"{effort}-nodata", pan[[0, 1, 1]], "dpcm", options
+    void = np.where(pan[:2] > 60, pan[:2], np.int16(-999))
+    yield "void", void, "dpcm", {"max_error": 2, "nodata": -999}
 
 
 if __name__ == "__main__":
@@ -69,3 +106,9 @@ if __name__ == "__main__":
         if not any(path.stem.rpartition("-")[0] == f"{format}-{name}" for path in FILES):
             data = codec.encode(image, format, **options)
             (FOLDER / f"{format}-{name}-{digest(codec.decode(data))}.cdc").write_bytes(data)
+    (FOLDER / "frames").mkdir(exist_ok=True)
+    for name, frames, format, options in sequences():
+        if not any(path.stem.rpartition("-")[0] == f"{format}-{name}" for path in SEQUENCES):
+            data = codec.encode_frames(frames, format, **options)
+            stem = f"{format}-{name}-{digest(codec.decode_frames(data))}"
+            (FOLDER / "frames" / f"{stem}.cdc").write_bytes(data)

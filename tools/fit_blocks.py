@@ -1,4 +1,4 @@
-"""Fits `STEPS` of the block coders in codec/_blocks/ on a folder of photographs, and prints them.
+"""Fits `STEPS` of the block coders on a folder of photographs, and prints them.
 
 python -m tools.fit_blocks FOLDER
 """
@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from imagecodecs import jpeg8_encode
 
-from codec._blocks.btc import BtcEncoder
-from codec._blocks.encoder import QUALITIES, BlockEncoder
-from codec._blocks.fractal import FractalEncoder
-from codec._blocks.vq import VqEncoder
-from codec._encoder import TUNES, Request
+from codec._formats.cdc.blocks.btc import BtcEncoder
+from codec._formats.cdc.blocks.encoder import QUALITIES, BlockEncoder
+from codec._formats.cdc.blocks.fractal import FractalEncoder
+from codec._formats.cdc.blocks.vq import VqEncoder
+from codec._formats.encoder import TUNES, Request
 from codec._metadata import NO_METADATA
 from tools.fit_zerotree import mean_look
 from tools.training import load_crops

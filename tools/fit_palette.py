@@ -16,7 +16,7 @@ import numpy as np
 import PIL.Image
 
 import codec
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec._palette import tuning
 from codec._palette.colors import with_alpha
 from codec.metrics._scorers import scorer
@@ -32,7 +32,7 @@ PSNR_WEIGHT, SIZE_GOAL = 0.5, 0.98
 RANGES = {
     "luma_red": (0.1, 0.45), "luma_blue": (0.02, 0.2), "red_green": (0.2, 0.7),
     "blue_yellow": (0.15, 0.6), "skew": (-0.3, 0.3), "busy_weight": (0.05, 1),
-    "weight_knee": (2, 40), "power": (0.5, 1), "noise": (0.1, 1), "calm_strength": (0.7, 1),
+    "weight_knee": (2, 40), "power": (0.5, 1), "noise": (0.1, 1), "smooth_strength": (0.7, 1),
     "busy_strength": (0, 1), "strength_knee": (0.3, 8), "limit": (0.8, 4),
 }  # fmt: skip
 

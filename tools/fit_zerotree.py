@@ -1,6 +1,6 @@
-"""Fits the numbers of codec/_zerotree/tuning.py on folders of photographs, and prints them.
+"""Fits the numbers of the zerotree coders' tuning.py on folders of photographs, and prints them.
 
-python tools/fit_zerotree.py FOLDER...
+python -m tools.fit_zerotree FOLDER...
 """
 
 import argparse
@@ -14,12 +14,12 @@ from imagecodecs import jpeg8_encode
 
 import codec
 from codec import metrics, rd
-from codec._encoder import Request
-from codec._formats import find_images
-from codec._image import Pixels
+from codec._api.folders import find_images
+from codec._base.image import Pixels
+from codec._formats.cdc.zerotree.encoder import ZerotreeEncoder
+from codec._formats.cdc.zerotree.tuning import QUALITIES, WEIGHTINGS, Weighting
+from codec._formats.encoder import Request
 from codec._metadata import NO_METADATA
-from codec._zerotree.encoder import ZerotreeEncoder
-from codec._zerotree.tuning import QUALITIES, WEIGHTINGS, Weighting
 
 IMAGES_PER_FOLDER = 12
 CROP = 512

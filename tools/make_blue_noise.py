@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec._palette.mapping import PATTERN_SIDE
 
 OUTPUT = Path(__file__).parent.parent / "codec" / "_palette" / "blue_noise.bin"

@@ -8,7 +8,7 @@ import skimage.data
 from PIL import Image, ImageDraw, ImageFont
 
 import codec
-from codec._image import Pixels
+from codec._base.image import Pixels
 
 
 def screenshot() -> Pixels:

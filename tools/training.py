@@ -8,8 +8,8 @@ import numpy as np
 import PIL.Image
 
 import codec
-from codec._formats import find_images
-from codec._image import Pixels
+from codec._api.folders import find_images
+from codec._base.image import Pixels
 
 # Scores on scales that grow about linearly with the log of a file's size.
 DECIBELS: dict[str, Callable[[Pixels, Pixels], float]] = {

@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 import os
 
-from codec._errors import CodecError, DecodeError, LimitError, TruncatedError, warn
+from codec._base.errors import CodecError, DecodeError, LimitError, TruncatedError, warn
 
 cdef extern from "base/memory.h" nogil:
     ctypedef bint c_bool "bool"
@@ -40,21 +40,28 @@ cdef extern from "base/memory.h" nogil:
         uint8_t *data
         size_t size
 
-    Tier cpu_best_tier()
+    Tier platform_best_tier()
     void context_open(Context *ctx)
     void context_close(Context *ctx)
-    Status charge_memory(Context *ctx, uint64_t size)
+    Status memory_charge(Context *ctx, uint64_t size)
     Status buffer_append(Context *ctx, Buffer *buffer, const void *data, size_t count)
     void buffer_move(Context *ctx, Buffer *buffer, uint8_t *to)
 
-cdef extern from "base/threads.h" nogil:
-    int available_cores()
+cdef extern from "platform/threads.h" nogil:
+    int platform_cores()
 
 cdef extern from "base/image.h" nogil:
     ctypedef struct Image:
         uint8_t *data
         int width, height, channels, bits
         Py_ssize_t row_stride, pixel_stride
+
+    enum:
+        IMAGE_MAX_BITS
+        IMAGE_MAX_CHANNELS
+        IMAGE_MAX_SIDE
+
+    int image_pixel_bytes(const Image *image)
 
 cdef extern from *:
     """
@@ -69,11 +76,11 @@ cdef extern from *:
     c_bool signal_handler_raised() noexcept nogil
 
 _TIER_NAMES = ("baseline", "avx2", "avx512")
-cdef Tier current_tier = cpu_best_tier()
+cdef Tier current_tier = platform_best_tier()
 
 
 def tiers():
-    return _TIER_NAMES[: cpu_best_tier() + 1]
+    return _TIER_NAMES[: platform_best_tier() + 1]
 
 
 def tier():
@@ -84,7 +91,7 @@ def set_tier(name):
     global current_tier
     if name not in _TIER_NAMES:
         raise CodecError(f"CODEC_SIMD must be one of {', '.join(_TIER_NAMES)}; got {name!r}")
-    current_tier = <Tier> min(<int> _TIER_NAMES.index(name), <int> cpu_best_tier())
+    current_tier = <Tier> min(<int> _TIER_NAMES.index(name), <int> platform_best_tier())
 
 
 if os.environ.get("CODEC_SIMD"):
@@ -92,7 +99,7 @@ if os.environ.get("CODEC_SIMD"):
 
 
 def cores():
-    return available_cores()
+    return platform_cores()
 
 
 cdef class Call:
@@ -139,6 +146,7 @@ cdef class Call:
 
 cdef Call new_call(int threads=1, object limits=None):
     cdef Call call = Call.__new__(Call)
+    require(threads >= 0, "a count of threads")
     call.ctx.threads = threads
     if limits is not None:
         call.ctx.max_pixels = limits.max_pixels
@@ -147,20 +155,57 @@ cdef Call new_call(int threads=1, object limits=None):
     return call
 
 
-cdef Image image_of(object pixels, int bits, bint writable=False) except *:
-    """A view of an (H, W, C) array, valid for as long as the caller holds the array."""
+cdef int require(bint holds, str wanted) except -1:
+    """Bindings check whatever keeps the core inside its memory, which the core only asserts."""
+    if not holds:
+        raise CodecError(f"the kernels need {wanted}")
+    return 0
+
+
+cdef Image strided_image_of(
+    object pixels, int bits, bint writable=False, int most_channels=IMAGE_MAX_CHANNELS
+) except *:
+    """A view of an (H, W, C) array whose pixels may lie any way, as in a turned picture.
+
+    It is valid for as long as the caller holds the array.
+    """
     cdef Py_buffer view
     cdef Image image
     PyObject_GetBuffer(pixels, &view, PyBUF_RECORDS if writable else PyBUF_RECORDS_RO)
     try:
-        if view.ndim != 3 or view.itemsize != 1 + (bits > 8):
-            raise TypeError("the kernels take (H, W, C) arrays of the type that their bits need")
-        if max(view.shape[0], view.shape[1]) >= 1 << 28:
+        require(1 <= bits <= IMAGE_MAX_BITS, "1 to 16 bits a sample")
+        require(view.ndim == 3, "an (H, W, C) array")
+        require(view.itemsize == 1 + (bits > 8), "samples of the type that their bits need")
+        require(min(view.shape[0], view.shape[1]) > 0, "at least one pixel")
+        if not 1 <= view.shape[2] <= most_channels:
+            require(False, f"1 to {most_channels} channels")
+        if max(view.shape[0], view.shape[1]) > IMAGE_MAX_SIDE:
             raise CodecError("an image cannot have a side of 2**28 pixels or more")
         image.data = <uint8_t *> view.buf
         image.height, image.width, image.channels = view.shape[0], view.shape[1], view.shape[2]
-        image.row_stride, image.pixel_stride = view.strides[0], view.strides[1]
         image.bits = bits
+        # NumPy gives an axis of length 1 any stride.
+        image.pixel_stride = view.strides[1] if image.width > 1 else image_pixel_bytes(&image)
+        image.row_stride = view.strides[0] if image.height > 1 else image.width * image.pixel_stride
+        require(
+            image.channels == 1 or view.strides[2] == view.itemsize,
+            "a pixel's samples side by side",
+        )
+        require(
+            (<size_t> view.buf | image.row_stride | image.pixel_stride) % view.itemsize == 0,
+            "aligned samples",
+        )
     finally:
         PyBuffer_Release(&view)
+    return image
+
+
+cdef int require_packed_rows(const Image *image) except -1:
+    return require(image.pixel_stride == image_pixel_bytes(image), "a row's pixels side by side")
+
+
+cdef Image image_of(object pixels, int bits, bint writable=False) except *:
+    """The same for an array with no gaps inside its rows, as most kernels need."""
+    cdef Image image = strided_image_of(pixels, bits, writable)
+    require_packed_rows(&image)
     return image

@@ -2,9 +2,12 @@
 
 cdef extern from "blocks/blocks.h" nogil:
     ctypedef enum BlockMethod:
-        BLOCKS_BTC
+        BLOCKS_VQ
 
-    enum: SPENT_KINDS
+    enum:
+        BLOCK_MAX_LEVEL
+        BLOCK_EFFORTS
+        BLOCK_MAX_CODEBOOK_SIZE
 
     ctypedef struct BlockSettings:
         BlockMethod method
@@ -12,7 +15,7 @@ cdef extern from "blocks/blocks.h" nogil:
         float masking
 
     ctypedef struct BlockRate:
-        float step, price, share
+        float step, error_per_bit, plain_share
 
     ctypedef struct BlockSource:
         pass
@@ -20,8 +23,6 @@ cdef extern from "blocks/blocks.h" nogil:
     Status blocks_prepare(Context *ctx, const BlockSettings *settings, const Image *image,
                           BlockSource **prepared)
     Status blocks_encode(Context *ctx, const BlockSource *source, BlockRate rate, Buffer *out)
-    Status blocks_decode(Context *ctx, BlockMethod method, const uint8_t *data, size_t size,
-                         const Image *image, uint64_t *spent)
 
 _BLOCK_METHODS = ("btc", "vq", "fractal")
 
@@ -33,34 +34,32 @@ cdef class BlockAnalysis:
     cdef object pixels
     cdef BlockSource *source
 
-    def __init__(self, str format, pixels, int bits, int lowest, int highest, int effort,
-                 int codebook_size, float masking, int threads):
+    def __cinit__(self, str format, pixels, int bits, int lowest, int highest, int effort,
+                  int codebook_size, float masking, int threads):
+        require(format in _BLOCK_METHODS, "a block format")
+        require(1 <= lowest <= highest <= BLOCK_MAX_LEVEL, "blocks with sides from 2 to 32")
+        require(0 <= effort < BLOCK_EFFORTS, "a known effort")
+        require(0 <= masking <= 1, "a masking from 0 to 1")
         cdef BlockSettings settings = BlockSettings(
             _BLOCK_METHODS.index(format), lowest, highest, effort, codebook_size, masking
         )
+        if settings.method == BLOCKS_VQ:
+            require(1 <= codebook_size <= BLOCK_MAX_CODEBOOK_SIZE, "1 to 4096 words")
         cdef Image image = image_of(pixels, bits)
         self.owner, self.pixels = new_call(threads), pixels
         with nogil:
             blocks_prepare(&self.owner.ctx, &settings, &image, &self.source)
         self.owner.check()
 
-    def encode(self, float step, float price, float share):
-        cdef BlockRate rate = BlockRate(step, price, share)
+    def encode(self, float step, float error_per_bit, float plain_share):
+        require(step > 0, "a step above 0")
+        # The choice of a split compares costs, which beyond this could overflow a float.
+        require(1e-12 < error_per_bit < 1e12, "a moderate error per bit")
+        require(0 <= plain_share <= 1, "a share from 0 to 1")
+        cdef BlockRate rate = BlockRate(step, error_per_bit, plain_share)
         cdef Call call = new_call()
         cdef Buffer out
         memset(&out, 0, sizeof(out))
         with nogil:
             blocks_encode(&call.ctx, self.source, rate, &out)
         return call.take_bytes(&out)
-
-
-def decode_blocks(str format, const uint8_t[::1] payload, out, int bits, limits):
-    cdef Call call = new_call(1, limits)
-    cdef BlockMethod method = _BLOCK_METHODS.index(format)
-    cdef Image image = image_of(out, bits, True)
-    cdef uint64_t spent[SPENT_KINDS]
-    if charge_memory(&call.ctx, out.nbytes) == STATUS_OK:
-        with nogil:
-            blocks_decode(&call.ctx, method, &payload[0], payload.shape[0], &image, spent)
-    call.check()
-    return [spent[kind] for kind in range(<int> SPENT_KINDS)]

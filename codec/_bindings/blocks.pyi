@@ -1,5 +1,4 @@
-from codec._image import Pixels
-from codec._limits import Limits
+from codec._base.image import Pixels
 
 class BlockAnalysis:
     def __init__(
@@ -14,8 +13,4 @@ class BlockAnalysis:
         masking: float,
         threads: int,
     ) -> None: ...
-    def encode(self, step: float, price: float, share: float) -> bytes: ...
-
-def decode_blocks(
-    format: str, payload: memoryview, out: Pixels, bits: int, limits: Limits
-) -> list[int]: ...
+    def encode(self, step: float, error_per_bit: float, plain_share: float) -> bytes: ...

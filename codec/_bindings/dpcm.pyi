@@ -1,10 +1,16 @@
-from codec._image import Pixels
-from codec._limits import Limits
+from codec._base.image import Pixels
 
+# Gives the payload, its model, and whether it uses the frame and the band before. With `overwrite`,
+# it leaves `pixels` as they will decode.
 def dpcm_encode(
-    pixels: Pixels, bits: int, effort: int, max_error: float, threads: int
-) -> bytes: ...
-def dpcm_decode(
-    payload: memoryview, out: Pixels, bits: int, limits: Limits, threads: int
-) -> None: ...
-def dpcm_survey(payload: memoryview, width: int, height: int, channels: int) -> list[int]: ...
+    pixels: Pixels,
+    bits: int,
+    effort: int,
+    max_error: float,
+    exact_if_smaller: bool,
+    threads: int,
+    nodata: int | None = None,
+    frame_before: Pixels | None = None,
+    band_before: Pixels | None = None,
+    overwrite: bool = False,
+) -> tuple[bytes, int, tuple[bool, bool]]: ...

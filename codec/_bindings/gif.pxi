@@ -1,6 +1,10 @@
 # GIF's LZW.
 
 cdef extern from "entropy/lzw.h" nogil:
+    enum:
+        LZW_MIN_SYMBOL_BITS
+        LZW_BYTE_VALUES
+
     ctypedef struct LzwFormat:
         int symbol_bits, code_bits
 
@@ -10,10 +14,19 @@ cdef extern from "entropy/lzw.h" nogil:
         const uint16_t *costs, Buffer *out,
     )
 
+cdef enum:
+    GIF_CODE_BITS = 12
 
-def gif_lzw(const uint8_t[::1] indices, int bits, const uint16_t[:, ::1] costs=None):
+
+def gif_lzw(const uint8_t[::1] indices not None, int bits, const uint16_t[:, ::1] costs=None):
+    """The kernel checks each index as it reads it, since they may change during the call."""
+    require(LZW_MIN_SYMBOL_BITS <= bits <= 8, "indices of 2 to 8 bits")
+    require(
+        costs is None or costs.shape[0] == costs.shape[1] == LZW_BYTE_VALUES,
+        "a cost for each pair of bytes",
+    )
     cdef Call call = new_call()
-    cdef LzwFormat format = LzwFormat(bits, 12)
+    cdef LzwFormat format = LzwFormat(bits, GIF_CODE_BITS)
     cdef Buffer out
     memset(&out, 0, sizeof(out))
     with nogil:

@@ -1,3 +1,3 @@
-from codec._image import Pixels
+from codec._base.image import Pixels
 
 def gif_lzw(indices: Pixels, bits: int, costs: Pixels | None = None) -> bytes: ...

@@ -1,14 +1,98 @@
 # Writing JPEG.
 
-cdef extern from "jpeg/encode_fast.h" nogil:
+from libc.math cimport fabs
+
+cdef extern from "jpeg/encode/encode_fast.h" nogil:
+    enum:
+        JPEG_MAX_FACTOR
+        JPEG_MAX_SIDE
+        JPEG_MAX_RESTART_INTERVAL
+
     Status core_jpeg_encode_fast "jpeg_encode_fast"(
         Context *ctx, const Image *image, JpegFrame *frame, int restart_interval, Buffer *out
     )
 
+cdef extern from "jpeg/encode/hierarchy_encode.h" nogil:
+    enum:
+        JPEG_MAX_LEVELS
 
-cdef JpegFrame frame_of_image(const Image *image, int h, int v) noexcept:
+    ctypedef struct JpegPyramid:
+        JpegFrame frame
+        int levels, predictor, restart_interval
+
+    Status jpeg_write_pyramid(Context *ctx, const Image *image, const JpegPyramid *pyramid,
+                              Buffer *out)
+
+cdef extern from "jpeg/encode/frame_encode.h" nogil:
+    Status jpeg_write_frame(Context *ctx, JpegFrame *frame, int restart_interval, bint search,
+                            Buffer *out)
+    Status jpeg_frame_from_planes(Context *ctx, JpegFrame *frame, const int16_t **planes)
+
+cdef extern from "jpeg/encode/quantize.h" nogil:
+    ctypedef struct JpegMasking:
+        pass
+
+    ctypedef struct JpegBlockMaps:
+        float typical[9]
+
+    ctypedef struct JpegAnalysis:
+        Image image
+        JpegFrame frame
+        JpegBlockMaps maps[3]
+
+    ctypedef struct JpegLumaFit:
+        pass
+
+    ctypedef struct JpegComponentRecipe:
+        float steps[64]
+        float worth[64]
+        float boost[64]
+        float highness[64]
+
+    ctypedef struct JpegQuantizeRecipe:
+        JpegComponentRecipe components[3]
+        float strength, growth_bits, empty_share
+        c_bool trellis
+        const JpegLumaFit *luma_fit
+
+    double core_jpeg_chroma_detail "jpeg_chroma_detail"(const Image *image)
+    Status jpeg_analyse(Context *ctx, JpegAnalysis *analysis, float sharpness,
+                        const JpegMasking *masking)
+    Status jpeg_quantize(Context *ctx, const JpegAnalysis *analysis,
+                         const JpegQuantizeRecipe *recipe, JpegFrame *frame)
+
+
+cdef int jpeg_require_sides(int width, int height) except -1:
+    return require(
+        1 <= width <= JPEG_MAX_SIDE and 1 <= height <= JPEG_MAX_SIDE, "sides of 1 to 65535"
+    )
+
+
+cdef int jpeg_require_interval(int64_t mcus) except -1:
+    return require(0 <= mcus <= JPEG_MAX_RESTART_INTERVAL, "a restart interval of 0 to 65535")
+
+
+cdef int jpeg_require_dct_bits(int bits) except -1:
+    return require(bits == 8 or bits == 12, "8 or 12 bits for the DCT")
+
+
+cdef int jpeg_require_moderate(const float *values, size_t count) except -1:
+    """Refuses NaN, and numbers whose products could overflow into one."""
+    cdef size_t i
+    for i in range(count):
+        require(fabs(values[i]) < 1e12, "finite settings")
+    return 0
+
+
+cdef JpegFrame jpeg_frame_of(const Image *image, int h, int v) except *:
+    """The header for a grey or RGB image, whose luminance is sampled `h` by `v`."""
     cdef JpegFrame frame
     cdef int i
+    require(image.channels == 1 or image.channels == 3, "grey or RGB")
+    require(
+        (1 <= h <= 2 and 1 <= v <= 2) or (h == 4 and v == 1), "sampling of 1 or 2 each way, or 4x1"
+    )
+    jpeg_require_sides(image.width, image.height)
     memset(&frame, 0, sizeof(frame))
     frame.bits, frame.count = image.bits, image.channels
     frame.width, frame.height = image.width, image.height
@@ -16,20 +100,32 @@ cdef JpegFrame frame_of_image(const Image *image, int h, int v) noexcept:
         frame.components[i].id = i + 1
         frame.components[i].h = 1 if i else h
         frame.components[i].v = 1 if i else v
-    frame_measure(&frame)
+    jpeg_frame_measure(&frame)
     return frame
 
 
-def jpeg_encode_fast(pixels, bytes preamble, bytes tables, int h, int v, int restart_interval,
-                     int threads):
+cdef int jpeg_set_tables(JpegFrame *frame, bytes tables) except -1:
+    """`tables` holds 64 steps of `uint16` for each component."""
+    cdef size_t size = sizeof(frame.components[0].quant)
+    cdef uint16_t smallest = 1
+    cdef int i, k
+    require(<size_t> len(tables) >= frame.count * size, "a table for each component")
+    for i in range(frame.count):
+        memcpy(frame.components[i].quant, <const char *> tables + i * size, size)
+        for k in range(64):
+            smallest = min(smallest, frame.components[i].quant[k])
+    return require(smallest > 0, "steps of at least 1")
+
+
+def jpeg_encode_fast(pixels, bytes preamble not None, bytes tables not None, int h, int v,
+                     int restart_interval, int threads):
     cdef Call call = new_call(threads)
     cdef Image image = image_of(pixels, 8)
     cdef Buffer out
-    cdef JpegFrame frame = frame_of_image(&image, h, v)
-    cdef int i
+    cdef JpegFrame frame = jpeg_frame_of(&image, h, v)
+    jpeg_set_tables(&frame, tables)
+    jpeg_require_interval(restart_interval)
     memset(&out, 0, sizeof(out))
-    for i in range(frame.count):
-        memcpy(frame.components[i].quant, <const char *> tables + 128 * i, 128)
     buffer_append(&call.ctx, &out, <const char *> preamble, len(preamble))
     with nogil:
         if core_jpeg_encode_fast(&call.ctx, &image, &frame, restart_interval, &out) == STATUS_OK:
@@ -37,17 +133,50 @@ def jpeg_encode_fast(pixels, bytes preamble, bytes tables, int h, int v, int res
     return call.take_bytes(&out)
 
 
-cdef extern from "jpeg/frame_encode.h" nogil:
-    Status jpeg_write_frame(Context *ctx, JpegFrame *frame, int restart_interval, bint search,
-                            Buffer *out)
-    Status frame_from_planes(Context *ctx, JpegFrame *frame, const int16_t **planes)
+def jpeg_encode_pyramid(pixels, int bits, bytes preamble not None, bytes ids not None,
+                        bytes tables not None, sampling, bint progressive, bint arithmetic,
+                        int levels, int predictor, int restart_interval, int threads):
+    """Without tables, the frames are lossless, and the restart interval counts rows."""
+    cdef Call call = new_call(threads)
+    cdef Image image = image_of(pixels, bits)
+    cdef Buffer out
+    cdef JpegPyramid pyramid
+    cdef JpegFrame *frame = &pyramid.frame
+    cdef int i, h, v
+    h, v = sampling
+    pyramid.frame = jpeg_frame_of(&image, h, v)
+    require(1 <= levels <= JPEG_MAX_LEVELS, "1 to 17 levels")
+    require(0 <= predictor <= 7, "a predictor of 0 to 7")
+    require(len(ids) >= frame.count, "an id for each component")
+    if tables:
+        jpeg_require_dct_bits(bits)
+        jpeg_require_interval(restart_interval)
+        jpeg_set_tables(frame, tables)
+        frame.process = JPEG_PROGRESSIVE if progressive else JPEG_BASELINE
+    else:
+        require(bits >= 2 and h * v == 1 and not progressive, "options that suit lossless frames")
+        jpeg_require_interval(<int64_t> restart_interval * image.width)
+        frame.process = JPEG_LOSSLESS
+    frame.arithmetic = arithmetic
+    for i in range(frame.count):
+        frame.components[i].id = ids[i]
+    jpeg_frame_measure(frame)
+    pyramid.levels, pyramid.predictor = levels, predictor
+    pyramid.restart_interval = restart_interval
+    memset(&out, 0, sizeof(out))
+    buffer_append(&call.ctx, &out, <const char *> preamble, len(preamble))
+    with nogil:
+        if jpeg_write_pyramid(&call.ctx, &image, &pyramid, &out) == STATUS_OK:
+            buffer_append(&call.ctx, &out, b"\xff\xd9", 2)
+    return call.take_bytes(&out)
 
 
-cdef bytes write_dct_frame(Call call, JpegFrame *frame, coding):
+cdef bytes jpeg_write_smallest(Call call, JpegFrame *frame, coding):
     """The frame's segments in the smallest of the processes that `coding` allows."""
     cdef Buffer out, smallest
     cdef int restart_interval = coding.restart_interval
     cdef bint search = coding.search
+    jpeg_require_interval(restart_interval)
     memset(&smallest, 0, sizeof(smallest))
     frame.arithmetic = coding.arithmetic
     for progressive in (False, True) if coding.progressive is None else (coding.progressive,):
@@ -61,62 +190,53 @@ cdef bytes write_dct_frame(Call call, JpegFrame *frame, coding):
     return call.take_bytes(&smallest)
 
 
-def jpeg_write_planes(coefficients, coding, int threads):
+def jpeg_write_planes(tuple planes not None, bytes tables not None, int width, int height, int bits,
+                      tuple sampling not None, bytes ids not None, coding, int threads):
     cdef Call call = new_call(threads)
     cdef JpegFrame frame
     cdef JpegComponent *c
-    cdef const int16_t *planes[4]
+    cdef const int16_t *starts[4]
     cdef const int16_t[:, :, :, ::1] plane
-    cdef const uint16_t[:, ::1] table
+    cdef int i
+    require(1 <= len(planes) <= JPEG_MAX_COMPONENTS, "1 to 4 planes")
+    require(len(sampling) == len(ids) == len(planes), "sampling factors and an id for each plane")
+    jpeg_require_sides(width, height)
+    jpeg_require_dct_bits(bits)
     memset(&frame, 0, sizeof(frame))
-    frame.bits, frame.count = coefficients.bits, len(coefficients.planes)
-    frame.width, frame.height = coefficients.width, coefficients.height
+    frame.bits, frame.count, frame.width, frame.height = bits, len(planes), width, height
+    jpeg_set_tables(&frame, tables)
     for i in range(frame.count):
-        c, plane, table = &frame.components[i], coefficients.planes[i], coefficients.qtables[i]
-        c.id, (c.h, c.v) = coefficients.component_ids[i], coefficients.sampling[i]
-        memcpy(c.quant, &table[0, 0], sizeof(c.quant))
-        planes[i] = &plane[0, 0, 0, 0]
-    frame_measure(&frame)
+        c = &frame.components[i]
+        c.id, (c.h, c.v) = ids[i], sampling[i]
+        require(1 <= c.h <= JPEG_MAX_FACTOR and 1 <= c.v <= JPEG_MAX_FACTOR, "factors of 1 to 4")
+    jpeg_frame_measure(&frame)
+    views = []  # each keeps its plane's memory in place
+    for i in range(frame.count):
+        c, plane = &frame.components[i], planes[i]
+        shape = plane.shape[0], plane.shape[1], plane.shape[2], plane.shape[3]
+        require(plane is not None and shape == (c.blocks_y, c.blocks_x, 8, 8), "planes that fit")
+        views.append(plane)
+        starts[i] = &plane[0, 0, 0, 0]
     with nogil:
-        frame_from_planes(&call.ctx, &frame, planes)
+        jpeg_frame_from_planes(&call.ctx, &frame, starts)
     call.check()
-    return write_dct_frame(call, &frame, coding)
-
-
-cdef extern from "jpeg/quantize.h" nogil:
-    ctypedef struct JpegMasking:
-        pass
-
-    ctypedef struct BlockMaps:
-        float typical[9]
-
-    ctypedef struct JpegAnalysis:
-        Image image
-        JpegFrame frame
-        BlockMaps maps[3]
-
-    ctypedef struct LumaFit:
-        pass
-
-    ctypedef struct ComponentRecipe:
-        pass
-
-    ctypedef struct QuantizeRecipe:
-        ComponentRecipe components[3]
-        float strength, growth_bits, empty_share
-        c_bool trellis
-        const LumaFit *luma_fit
-
-    double chroma_detail(const Image *image)
-    Status jpeg_analyse(Context *ctx, JpegAnalysis *analysis, float sharpness,
-                        const JpegMasking *masking)
-    Status jpeg_quantize(Context *ctx, const JpegAnalysis *analysis, const QuantizeRecipe *recipe,
-                         JpegFrame *frame)
+    return jpeg_write_smallest(call, &frame, coding)
 
 
 def jpeg_chroma_detail(pixels, int bits):
     cdef Image image = image_of(pixels, bits)
-    return chroma_detail(&image)
+    require(image.channels == 3, "RGB")
+    return core_jpeg_chroma_detail(&image)
+
+
+cdef int jpeg_require_recipe(const JpegComponentRecipe *recipe) except -1:
+    cdef int k
+    jpeg_require_moderate(<const float *> recipe, sizeof(JpegComponentRecipe) // sizeof(float))
+    for k in range(64):
+        require(1 <= recipe.steps[k] <= 65535, "steps of 1 to 65535")
+        require(recipe.worth[k] > 0 and recipe.boost[k] > 0, "positive weights")
+        require(0 <= recipe.highness[k] <= 1, "shares of 0 to 1")
+    return 0
 
 
 cdef class JpegPicture:
@@ -126,14 +246,17 @@ cdef class JpegPicture:
     cdef object pixels
     cdef JpegAnalysis analysis
 
-    def __init__(self, pixels, int bits, int h, int v, float sharpness, const float[::1] masking,
-                 int threads):
+    def __cinit__(self, pixels, int bits, int h, int v, float sharpness, const float[::1] masking,
+                  int threads):
         cdef const JpegMasking *recipe = NULL
         self.owner, self.pixels = new_call(threads), pixels
+        jpeg_require_dct_bits(bits)
+        jpeg_require_moderate(&sharpness, 1)
         self.analysis.image = image_of(pixels, bits)
-        self.analysis.frame = frame_of_image(&self.analysis.image, h, v)
+        self.analysis.frame = jpeg_frame_of(&self.analysis.image, h, v)
         if masking is not None:
-            assert masking.nbytes == sizeof(JpegMasking)
+            require(masking.shape[0] * sizeof(float) == sizeof(JpegMasking), "a whole masking")
+            jpeg_require_moderate(&masking[0], masking.shape[0])
             recipe = <const JpegMasking *> &masking[0]
         with nogil:
             jpeg_analyse(&self.owner.ctx, &self.analysis, sharpness, recipe)
@@ -142,19 +265,25 @@ cdef class JpegPicture:
     def typical_features(self):
         return [self.analysis.maps[i].typical for i in range(3)]
 
-    def write(self, const float[:, :, ::1] components, float strength, tuning, coding):
+    def write(self, const float[:, :, ::1] components not None, float strength, tuning, coding):
         cdef Call call = new_call(self.owner.ctx.threads)
-        cdef QuantizeRecipe recipe
+        cdef JpegQuantizeRecipe recipe
         cdef float fit[6]
-        assert components.nbytes == sizeof(recipe.components)
         cdef JpegFrame frame
+        cdef int i
+        require(components.nbytes == sizeof(recipe.components), "a recipe for three components")
         memcpy(recipe.components, &components[0, 0, 0], sizeof(recipe.components))
+        for i in range(3):
+            jpeg_require_recipe(&recipe.components[i])
         recipe.strength, recipe.trellis, recipe.luma_fit = strength, tuning.trellis, NULL
         recipe.growth_bits, recipe.empty_share = tuning.growth_bits, tuning.empty_share
+        jpeg_require_moderate([recipe.strength, recipe.growth_bits, recipe.empty_share], 3)
         if tuning.luma_fit is not None:
+            require(len(tuning.luma_fit) == 6, "three weights and three slopes")
             fit = tuning.luma_fit
-            recipe.luma_fit = <const LumaFit *> fit
+            jpeg_require_moderate(fit, 6)
+            recipe.luma_fit = <const JpegLumaFit *> fit
         with nogil:
             jpeg_quantize(&call.ctx, &self.analysis, &recipe, &frame)
         call.check()
-        return write_dct_frame(call, &frame, coding)
+        return jpeg_write_smallest(call, &frame, coding)

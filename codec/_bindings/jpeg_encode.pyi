@@ -1,10 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._image import Pixels
-from codec.jpeg._coding import Coding
-from codec.jpeg._coefficients import Coefficients
-from codec.jpeg._tuning import Tuning
+from codec._base.image import Pixels
+from codec._formats.jpeg.coding import Coding
+from codec._formats.jpeg.tuning import Tuning
 
 def jpeg_encode_fast(
     pixels: Pixels,
@@ -15,7 +14,31 @@ def jpeg_encode_fast(
     restart_interval: int,
     threads: int,
 ) -> bytes: ...
-def jpeg_write_planes(coefficients: Coefficients, coding: Coding, threads: int) -> bytes: ...
+def jpeg_encode_pyramid(
+    pixels: Pixels,
+    bits: int,
+    preamble: bytes,
+    ids: bytes,
+    tables: bytes,
+    sampling: tuple[int, int],
+    progressive: bool,
+    arithmetic: bool,
+    levels: int,
+    predictor: int,
+    restart_interval: int,
+    threads: int,
+) -> bytes: ...
+def jpeg_write_planes(
+    planes: tuple[NDArray[np.int16], ...],
+    tables: bytes,
+    width: int,
+    height: int,
+    bits: int,
+    sampling: tuple[tuple[int, ...], ...],
+    ids: bytes,
+    coding: Coding,
+    threads: int,
+) -> bytes: ...
 def jpeg_chroma_detail(pixels: Pixels, bits: int) -> float: ...
 
 class JpegPicture:

@@ -1,10 +1,10 @@
 from collections.abc import Iterable
 
-from codec._image import Pixels
+from codec._base.image import Pixels
 
 def squared_error(a: Pixels, b: Pixels) -> int: ...
 
-class MetricPyramid:
+class SimilarityPyramid:
     def __init__(
         self, ssimulacra: bool, height: int, width: int, planes: bytes, keep_reference: bool
     ) -> None: ...

@@ -1,4 +1,4 @@
-from codec._image import Pixels
+from codec._base.image import Pixels
 
 def palette_list(pixels: Pixels, colors: Pixels, indices: Pixels) -> int: ...
 def palette_histogram(

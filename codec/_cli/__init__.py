@@ -1,15 +1,16 @@
 """The command line: argument parsing and printing only. Each command has a module of its name."""
 
+import importlib
 import logging
-import os
 import sys
 import warnings
 
 import click
 
 from codec import __version__
-from codec._cli.output import EXPECTED_ERRORS, describe, print_error
-from codec._formats import load
+from codec._base.errors import EXPECTED_ERRORS, hold_warning
+from codec._cli.output import describe, print_error
+from codec._cli.streams import OutputError, install_streams
 
 COMMANDS = (
     "encode",
@@ -29,7 +30,10 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return load(f"_cli.{cmd_name}:command") if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"codec._cli.{cmd_name}").command
+        return command
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -38,9 +42,16 @@ def cli() -> None:
     """Compress images, and measure the results."""
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """One that another library issues during a job is told with that job's file."""
+    if not hold_warning(str(message)):
+        print_error(f"warning: {message}")
+
+
 def main() -> None:
     """Exit with 0 on success, 1 on bad input and 2 on bad usage."""
-    warnings.showwarning = lambda message, *_, **__: print_error(f"warning: {message}")
+    install_streams()
+    warnings.showwarning = _show_warning
     logging.getLogger("tifffile").disabled = True  # it logs what it then raises
     try:
         status = cli.main(prog_name="codec", standalone_mode=False)
@@ -52,10 +63,7 @@ def main() -> None:
         status = error.exit_code
     except click.Abort:
         status = 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
-    except EXPECTED_ERRORS as error:
+    except (*EXPECTED_ERRORS, OutputError) as error:
         print_error(describe(error))
         status = 1
     sys.exit(status or 0)

@@ -9,6 +9,10 @@ import click
 import numpy as np
 
 import codec
+from codec._api.shown import decode_shown
+from codec._base.errors import CodecError, warn
+from codec._base.image import Pixels, as_array
+from codec._base.limits import Limits
 from codec._cli.files import (
     STANDARD_STREAM,
     check_output,
@@ -19,9 +23,6 @@ from codec._cli.files import (
 )
 from codec._cli.options import limit_options, pop_limits
 from codec._cli.output import print_json
-from codec._errors import CodecError
-from codec._image import Pixels, as_array
-from codec._limits import Limits
 from codec.color._formulas import FORMULAS
 from codec.metrics import compare
 from codec.metrics._heat_map import heat_map
@@ -32,11 +33,12 @@ def _read(name: str, limits: Limits | None) -> tuple[Pixels, int]:
     """The pixels and their value for white."""
     data = read_input(name)
     try:
-        return as_array(codec.decode(data, limits=limits)), (
-            1 << codec.info(data, limits=limits).bits
-        ) - 1
+        pixels, bits = decode_shown(data, limits)
+        if (frames := codec.info(data, limits=limits).frames) > 1:
+            warn(f"{name} has {frames} frames, and only the first is measured")
     except CodecError as error:
         raise CodecError(f"{name}: {error}") from None
+    return as_array(pixels), (1 << bits) - 1
 
 
 def _widen(pixels: Pixels, peak: int, other: Pixels, other_peak: int) -> Pixels:
@@ -104,11 +106,11 @@ def command(
         raise click.UsageError("only one image can come from standard input")
     _check_heatmap(heatmap, heatmap_max, as_json)
     if heatmap:
-        check_output(heatmap, force)
+        check_output(heatmap, force, [reference, other])
     pair = _read_pair(reference, other, pop_limits(options))
     result = compare(pair.a, pair.b, formula=formula, data_range=pair.peak)
     if heatmap:
-        write_output(heatmap, codec.encode(heat_map(pair, formula, heatmap_max), "png"))
+        write_output(heatmap, codec.encode(heat_map(pair, formula, heatmap_max), "png"), force)
     if as_json:
         print_json(asdict(result))
     else:

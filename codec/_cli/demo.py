@@ -9,9 +9,10 @@ import click
 
 import codec
 from codec import _kernels
-from codec._cli.files import check_output, force_option, json_option
-from codec._cli.output import describe, print_error, print_json, print_table
-from codec._formats import find_images
+from codec._api.folders import list_folder
+from codec._base.errors import EXPECTED_ERRORS
+from codec._cli.files import STANDARD_STREAM, check_output, force_option, json_option, write_output
+from codec._cli.output import print_failure, print_json, print_table
 
 FORMATS = ("jpeg", "wavelet", "dpcm", "png")
 SWEPT = ("libjpeg-turbo", "openjpeg", "webp", "jpeg-fast", "jpeg", "wavelet", "wavelet-best")
@@ -58,24 +59,29 @@ def _print_rows(rows: list[dict[str, Any]]) -> None:
 @json_option
 def command(folder: Path | None, output: str | None, force: bool, as_json: bool) -> int:
     """Compress a folder (the sample images by default), and print size, PSNR and time."""
-    if output:
-        check_output(output, force)
     if folder is None:
         package = Path(codec.__file__).parent
         folder = next(filter(Path.is_dir, [package / "_samples"]), package.parent / "sample_images")
+    if output == STANDARD_STREAM:
+        raise click.UsageError("the table needs standard output; give -o a file")
+    found = list_folder(folder)
+    if output:
+        check_output(output, force, found)
     rows: list[dict[str, Any]] = []
     status = 0
-    for path in find_images(folder):
+    for path, problem in found.items():
         try:
+            if problem:
+                raise problem
             rows += _measure(path)
-        except codec.CodecError as error:
-            print_error(f"{path}: {describe(error)}")
+        except EXPECTED_ERRORS as error:
+            print_failure(path, error)
             status = 1
     if as_json:
         print_json(rows)
     else:
         _print_rows(rows)
     if output:
-        codec.rd.sweep(folder, SWEPT).report(output)
+        write_output(output, codec.rd.sweep(folder, SWEPT)._page(None, None), force)
         click.echo(f"\nOpen {output} for curves, BD-rates and crops at equal size.", err=as_json)
     return status

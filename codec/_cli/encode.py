@@ -3,28 +3,13 @@
 from typing import Any
 
 import click
-import numpy as np
 
-from codec._cli.files import choose_format, convert_files, file_arguments
-from codec._cli.options import (
-    combine,
-    given,
-    limit_options,
-    parse_size,
-    parse_tables,
-    parse_target,
-    pop_limits,
-    threads_option,
-)
-from codec._cli.output import describe
+from codec._api.registry import ENCODERS
+from codec._cli.convert import Run, run_options
+from codec._cli.options import combine, limit_options, parse_formats, parse_size, parse_target
 from codec._cli.palette_options import palette_options
-from codec._cli.pictures import depth_option, mode_option, read_picture, write_picture
-from codec._encode import check_options
-from codec._encoder import EFFORTS, TUNES, Request
-from codec._errors import CodecError
-from codec._formats import ENCODERS
-from codec._metadata import NO_METADATA
-from codec._rate import CONTROLS, check_target, chosen_control
+from codec._cli.transcode import Format, choose_format, picture_options, transcode_files
+from codec._formats.encoder import EFFORTS, TUNES
 
 rate_options = combine(
     click.option(
@@ -39,13 +24,23 @@ rate_options = combine(
     click.option("--tune", type=click.Choice(TUNES), help="Default: perceptual."),
 )
 
+data_options = combine(
+    click.option("--bits", type=click.IntRange(1, 16), help="Bits used in each sample."),
+    click.option("--bands", is_flag=True, default=None, help="No channel is colour or alpha."),
+    click.option("--nodata", type=int, help="With --max-error: a value that stays as it is."),
+    click.option("--keyframe-interval", type=click.IntRange(1), help="For seeking in frames."),
+)
+
 format_options = combine(
-    click.option("--subsampling", metavar="J:A:B", help="jpeg: such as 4:4:4 or 4:2:0."),
-    click.option("--qtables", type=parse_tables, metavar="FILE", help="jpeg: 64 numbers a table."),
+    click.option("--subsampling", metavar="J:A:B", help="jpeg, avif: such as 4:4:4 or 4:2:0."),
+    click.option("--qtables", metavar="FILE", help="jpeg: 64 numbers a table."),
     click.option("--restart-interval", type=int, help="jpeg: MCUs between restart markers."),
     click.option("--progressive/--no-progressive", default=None, help="jpeg: several scans."),
     click.option("--predictor", type=int, help="jpeg: 1 to 7, with --lossless."),
     click.option("--hierarchical", type=int, metavar="LEVELS", help="jpeg: a pyramid of frames."),
+    click.option(
+        "--compression", metavar="NAME", help="tiff: deflate, lzw, zstd, none and others."
+    ),
     click.option("--block", type=int, help="btc, vq, fractal: the side of a block."),
     click.option("--codebook-size", type=int, help="vq: how many blocks the codebook has."),
     click.option("--levels", type=int, help="wavelet, ezw, spiht: depth of the transform."),
@@ -58,51 +53,22 @@ format_options = combine(
 )
 
 
-def _check_usage(format: str, options: dict[str, Any]) -> None:
-    """Refuse once, as bad usage, what would fail for every image."""
-    shared = (*CONTROLS, "effort", "tune", "bits", "threads")
-    own = {name: value for name, value in options.items() if name not in shared}
-    blank = Request(format, np.zeros((1, 1, 3), np.uint8), 8, "fast", "perceptual", NO_METADATA, 1)
-    try:
-        control = chosen_control(*(options.get(name) for name in CONTROLS))
-        encoder_type = check_options(format, own)
-        own.pop("palette", None)  # it may name a file, whose faults are bad input
-        encoder = encoder_type(blank, **own)
-        if control and control not in encoder.controls():
-            raise encoder.refuse(control)
-        if control == "target":
-            check_target(options["target"])
-    except CodecError as error:
-        raise click.UsageError(describe(error)) from None
-
-
-def encode_files(
-    format: str, inputs: tuple[str, ...], output: str, force: bool, as_json: bool, **options: Any
-) -> int:
-    limits, options = pop_limits(options), given(options)
-    mode, depth = options.pop("mode", None), options.pop("depth", None)
-    _check_usage(format, options)
-
-    def convert(data: bytes) -> bytes:
-        pixels, of_file = read_picture(
-            data, limits, depth, mode=mode, threads=options.get("threads")
-        )
-        return write_picture(pixels, format, **of_file | options)
-
-    return convert_files(convert, ENCODERS[format].suffixes[0], inputs, output, force, as_json)
-
-
 @click.command("encode")
-@file_arguments
-@click.option("-f", "--format", type=click.Choice(ENCODERS), help="Default: by suffix, or jpeg.")
+@run_options
+@click.option(
+    "-f",
+    "--format",
+    type=parse_formats,
+    metavar="NAME[,NAME...]",
+    help=f"auto, npy, or the best of any of {', '.join(ENCODERS)}. Default: by suffix, or jpeg.",
+)
 @rate_options
-@click.option("--bits", type=click.IntRange(1, 16), help="Bits used in each sample.")
-@mode_option
-@depth_option
+@picture_options
+@data_options
 @format_options
 @palette_options
-@threads_option
 @limit_options
-def command(inputs: tuple[str, ...], output: str, format: str | None, **options: Any) -> int:
+def command(format: Format | None, **options: Any) -> int:
     """Compress images, keeping their metadata."""
-    return encode_files(choose_format(inputs, output, format, "jpeg"), inputs, output, **options)
+    run = Run.popped_from(options)
+    return transcode_files(run, choose_format(run, format, "jpeg"), options)

@@ -5,14 +5,15 @@ from typing import Any
 import click
 
 import codec
+from codec._api.registry import open_reader
+from codec._base.errors import CodecError
+from codec._base.limits import Limits
 from codec._cli.files import json_option, read_input
 from codec._cli.options import limit_options, pop_limits
 from codec._cli.output import print_json, print_table
-from codec._errors import CodecError
-from codec._formats import open_reader
-from codec._limits import Limits
-from codec.jpeg._segments import START_OF_IMAGE
-from codec.jpeg._structure import describe
+from codec._formats.jpeg.segments import START_OF_IMAGE
+from codec._formats.jpeg.structure import describe
+from codec._metadata import ColorMarks
 
 
 def _print_section(title: str, content: Any) -> None:
@@ -26,10 +27,18 @@ def _print_section(title: str, content: Any) -> None:
             click.echo("\n".join("".join(f"{v:6}" for v in row) for row in table) + "\n")
 
 
+def _span(durations: tuple[float, ...]) -> str:
+    least, most = min(durations), max(durations)
+    each = f"{least:g}" if least == most else f"{least:g} to {most:g}"
+    return f"{each} ms, {sum(durations) / 1000:g} s in all"
+
+
 def _print_facts(facts: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(facts)
         return
+    if facts.get("durations"):
+        facts = facts | {"durations": _span(facts["durations"])}
     sections = {name: value for name, value in facts.items() if isinstance(value, dict | list)}
     print_table(
         ["", ""], ((name.replace("_", " "), facts[name]) for name in facts if name not in sections)
@@ -39,11 +48,21 @@ def _print_facts(facts: dict[str, Any], as_json: bool) -> None:
             _print_section(title, content)
 
 
+def _brief(part: Any) -> Any:
+    """The size of a payload, and the values of any other part of the metadata."""
+    if isinstance(part, ColorMarks):
+        return {name: value for name, value in part._asdict().items() if value is not None}
+    return len(part) if isinstance(part, bytes) else part
+
+
 def _summary(data: bytes, limits: Limits) -> dict[str, Any]:
     about = codec.info(data, limits=limits)
     facts = {name: value for name, value in vars(about).items() if name != "metadata"}
-    facts |= {"bytes": len(data), "bpp": round(8 * len(data) / (about.width * about.height), 4)}
-    facts["metadata"] = {name: len(value) for name, value in vars(about.metadata).items() if value}
+    pixels = about.frames * about.width * about.height
+    facts |= {"bytes": len(data), "bpp": round(8 * len(data) / pixels, 4)}
+    facts["dtype"] = about.dtype.name
+    parts = {name: value for name, value in vars(about.metadata).items() if value}
+    facts["metadata"] = {name: _brief(value) for name, value in parts.items()}
     return facts
 
 

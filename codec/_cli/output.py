@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -10,30 +11,29 @@ import click
 from rich.console import Console
 from rich.table import Column, Table
 
-from codec._errors import CodecError
-
-# What bad input or a missing extra can cause. These get one line and no traceback.
-EXPECTED_ERRORS = (CodecError, OSError, MemoryError, ImportError)
-
-
 # The library's advice is for Python. This is the same for the command line.
 _ADVICE = {
     r'truncated="partial" returns': "codec decode --truncated partial writes",
     r"(max_(pixels|memory|scans)\b.*)pass larger Limits": r"\1raise --max-\2",
-    r"drop it with image\[.*\]": "drop it with --mode RGB",
-    r"first make alpha 0 or 255 with .*": "drop it with --mode RGB",
-    r"Scale it and pass bits=12": "Rescale it with --depth 8 or 12",
+    r'\b(background|bits|depth|mode|profile|strip)="?(\w+)"?': r"--\1 \2",
+    r"frames=slice\((\d+), None\)": r"--frames \1:",
     r"pass lossless=True": "pass --lossless",
+    r"choose another output$": "even with --force, choose another output",
 }
 
 
-def describe(error: BaseException) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    message = str(error) or type(error).__name__
+def as_flags(message: str) -> str:
     for pattern, replacement in _ADVICE.items():
         message = re.sub(pattern, replacement, message)
     return message
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, FileExistsError) and os.path.isfile(error.filename or ""):
+        return f"{error.filename} exists; use --force to replace it"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return as_flags(str(error) or type(error).__name__)
 
 
 def printable(text: object) -> str:
@@ -43,6 +43,12 @@ def printable(text: object) -> str:
 
 def print_error(message: str) -> None:
     click.echo(f"codec: {printable(message)}", err=True)
+
+
+def print_failure(source: object, error: BaseException) -> None:
+    """Say why one of many files failed. The system's errors name their own file."""
+    named = isinstance(error, OSError) and error.filename
+    print_error(describe(error) if named else f"{source}: {describe(error)}")
 
 
 def _is_number(cell: str) -> bool:

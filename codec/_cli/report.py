@@ -29,6 +29,8 @@ def command(
     inputs: tuple[str, ...], output: str, anchor: str | None, images: str | None, force: bool
 ) -> None:
     """Make one self-contained HTML page from the results of sweeps."""
-    check_output(output, force)
+    check_output(output, force, inputs)
     first, *others = map(_read, inputs)
-    write_output(output, first.join(*others)._page(anchor, images))
+    results = first.join(*others)
+    check_output(output, force, results._image_files(images))
+    write_output(output, results._page(anchor, images), force)

@@ -3,17 +3,19 @@
 import contextlib
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import click
 
 from codec import rd
-from codec._cli.files import STANDARD_STREAM, check_output, force_option, json_option, write_output
+from codec._base.errors import CodecError
+from codec._base.identity import Identities, check_not_an_input
+from codec._cli.files import STANDARD_STREAM, check_output, force_option, json_option
 from codec._cli.output import print_error, print_json, print_table
-from codec._errors import CodecError
-from codec.rd._csv import format_csv
+from codec._cli.sweep_files import unfinished_store, write_results
 from codec.rd._extras import require
+from codec.rd._images import name_images, path_of
 from codec.rd._metrics import check_metrics
 from codec.rd._row import as_record, metric_names
 from codec.rd._tables import summarize
@@ -43,14 +45,13 @@ def _codecs(
     ]
 
 
-def _check_destination(output: str, store: str | None, force: bool) -> None:
-    check_output(output, force)
-    if output == STANDARD_STREAM:
-        return
-    if os.path.isdir(output) or not os.path.isdir(os.path.dirname(output) or "."):
-        raise CodecError(f"cannot write {output}; name a file in a folder that exists")
-    if store and os.path.realpath(store) == os.path.realpath(output):
+def _check_files(output: str, store: str | None, force: bool, inputs: Sequence[str]) -> None:
+    identify = Identities().of
+    if store and output != STANDARD_STREAM and identify(store) == identify(output):
         raise click.UsageError("--store and -o must be different files")
+    check_output(output, force, inputs)
+    if store:
+        check_not_an_input(store, inputs)
 
 
 def _workers(
@@ -60,7 +61,7 @@ def _workers(
         return {"jobs": jobs or require("loky", "codec sweep").cpu_count()}
     if jobs is not None:
         raise click.UsageError("give --jobs or --scheduler, not both")
-    client = require("distributed", "--scheduler", "codec[dask]").Client
+    client = require("distributed", "--scheduler", ".[dask]").Client
     try:
         return {"executor": stack.enter_context(client(scheduler, timeout=10))}
     except (OSError, ValueError) as error:
@@ -136,22 +137,22 @@ def command(
         chosen, metrics = _codecs(codecs, commands), check_metrics(_split(metrics))
     except CodecError as error:
         raise click.UsageError(str(error)) from None
-    _check_destination(output, store, force)
+    images = name_images(inputs)
     to_device = to_stream or (os.path.exists(output) and not os.path.isfile(output))
     unfinished = None if store or to_device else f"{output}.unfinished"
+    store = store or unfinished
+    _check_files(output, store, force, [*map(path_of, images.values())])
     try:
         with contextlib.ExitStack() as stack:
             workers = _workers(jobs, scheduler, stack)
-            results = rd.sweep(
-                inputs, chosen, metrics=metrics, store=store or unfinished, **workers
-            )
+            if unfinished:
+                stack.enter_context(unfinished_store(unfinished))
+            results = rd.sweep(images, chosen, metrics=metrics, store=store, **workers)
+            write_results(output, results, force)
     except KeyboardInterrupt:
-        if store or unfinished:
-            print_error(f"stopped; the same command goes on from the rows in {store or unfinished}")
+        if store:
+            print_error(f"stopped; the same command goes on from the rows in {store}")
         raise
-    write_output(output, format_csv(results._rows, os.path.dirname(os.path.abspath(output))))
-    if unfinished:
-        os.remove(unfinished)
     for failure in results.failures:
         print_error(failure)
     if not to_stream:

@@ -1,7 +1,1 @@
-"""Palettes and dithering."""
-
-from codec._palette.animation import Animation, quantize_frames
-from codec._palette.indexed import Indexed
-from codec._palette.still import quantize
-
-__all__ = ["Animation", "Indexed", "quantize", "quantize_frames"]
+"""Palettes and dithering. Nothing here knows a file format."""

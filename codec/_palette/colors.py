@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec import _kernels
-from codec._image import Pixels, rescale
+from codec._base.image import Pixels, rescale
 
 MAX_COLORS = 256
 OPAQUE = 255

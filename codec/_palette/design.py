@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from codec import _kernels
-from codec._errors import CodecError
-from codec._image import Pixels
+from codec._base.errors import CodecError
+from codec._base.image import Pixels
 from codec._palette import metric
 from codec._palette.colors import OPAQUE, luma_order, packed, unpacked
 from codec._palette.settings import Settings
@@ -40,7 +40,7 @@ class Design(NamedTuple):
 
 
 def _weights_by_activity(colors: int) -> Pixels:
-    """Errors show most where the picture is calm."""
+    """Errors show most where the picture is smooth."""
     busy, knee = tuned("busy_weight", colors), tuned("weight_knee", colors)
     return np.clip(64 * (busy + (1 - busy) * knee / (knee + np.arange(256))), 1, 64).astype(
         np.uint8

@@ -1,15 +1,15 @@
 """Palettes that the user gives: by array, by name or by file."""
 
-import codecs
 import os
 import re
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec._errors import CodecError
-from codec._files import PathLike, read_source
-from codec._image import Pixels
+from codec._base.errors import CodecError
+from codec._base.files import PathLike, read_source
+from codec._base.image import Pixels
+from codec._base.text import text_lines
 from codec._palette.colors import OPAQUE
 
 NAMES = ("web", "rgb332", "gray")
@@ -79,18 +79,12 @@ def _gimp_line(line: str, has_alpha: bool) -> list[list[int]] | None:
 
 def _read_lines(path: PathLike) -> list[str]:
     try:
-        data = read_source(path)
+        return text_lines(read_source(path))
     except FileNotFoundError:
         names = ", ".join(map(repr, NAMES))
         raise CodecError(
             f"palette {os.fspath(path)!r} is neither a file nor one of {names}"
         ) from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    return [
-        line.replace("\xa0", " ").strip().strip("\ufeff\x1a")
-        for line in re.split(r"\r\n?|\n", text)
-    ]
 
 
 def _from_file(path: PathLike) -> Pixels:

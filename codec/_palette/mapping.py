@@ -6,7 +6,7 @@ from importlib import resources
 import numpy as np
 
 from codec import _kernels
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec._palette import metric
 from codec._palette.colors import OPAQUE, packed, unpacked, with_alpha
 from codec._palette.settings import DIFFUSIONS, Settings
@@ -74,10 +74,10 @@ def map_pixels(pixels: Pixels, palette: Pixels, settings: Settings, error: float
     elif in_rgb:
         lattice = np.tile(matrix.astype(np.float32).ravel(), metric.LATTICE_SIDE**3)
     axes = metric.axes_of(np.eye(3) if matrix is None or in_rgb else matrix)
-    curves, calm, busy, knee, limit = _curves(settings.linear), 1.0, 1.0, 1.0, 0.0
+    curves, smooth, busy, knee, limit = _curves(settings.linear), 1.0, 1.0, 1.0, 0.0
     if dither in DIFFUSIONS and error is not None and not settings.linear:
         # Detail that is coarser than the palette's error needs little help.
-        calm, busy = tuned("calm_strength", colors), tuned("busy_strength", colors)
+        smooth, busy = tuned("smooth_strength", colors), tuned("busy_strength", colors)
         knee, limit = tuned("strength_knee", colors) * error + 0.01, tuned("limit", colors) * error
     elif dither and error is not None and not settings.linear:
         limit = _SPACING_PER_ERROR * error
@@ -85,7 +85,7 @@ def map_pixels(pixels: Pixels, palette: Pixels, settings: Settings, error: float
         limit = _widest_gap(palette, axes, curves[0])
     # Without dithering few pixels reach the grid, so larger cells with longer lists cost less.
     spacing = 0 if error is None else _SPACING_PER_ERROR * error * (1 if dither else 2) + 0.01
-    strengths = settings.strength * calm, settings.strength * busy, knee
+    strengths = settings.strength * smooth, settings.strength * busy, knee
     pattern = _pattern(dither) if dither and dither not in DIFFUSIONS else None
     indices = np.empty(pixels.shape[:2], np.uint8)
     _kernels.palette_map(

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec._palette.colors import OPAQUE
 from codec._palette.tuning import tuned
 from codec.color._device import YIQ, YUV
@@ -111,7 +111,7 @@ def axes_of(matrix: Floats) -> Floats:
 
 
 def to_coordinates(colors: Floats, axes: Floats) -> Floats:
-    """RGBA as `coordinates` in core/palette/nearest.h has it."""
+    """RGBA as `palette_coordinates` in core/palette/finder.h has it."""
     values, clear = colors.astype(np.float32), OPAQUE - colors[:, 3]
     if clear.any():
         values[:, :3] += (128 - values[:, :3]) * (clear[:, None] / OPAQUE)

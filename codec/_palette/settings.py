@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from codec._checks import flag, integer, number, one_of
-from codec._errors import CodecError
-from codec._files import PathLike
-from codec._image import Pixels
+from codec._base.checks import flag, integer, number, one_of
+from codec._base.errors import CodecError
+from codec._base.files import PathLike
+from codec._base.image import Pixels
 from codec._palette.colors import MAX_COLORS
 from codec._palette.fixed import load_palette
 from codec._palette.metric import METRICS

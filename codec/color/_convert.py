@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from codec._checks import one_of
-from codec._errors import CodecError
-from codec._image import Pixels
+from codec._base.checks import one_of
+from codec._base.errors import CodecError
+from codec._base.image import Pixels
 from codec.color._spaces import SPACES, converter
 from codec.color._values import Values, as_colors, full_scale, pieces
 

@@ -16,6 +16,7 @@ _YIQ_E8 = np.array(
 )
 
 YUV = np.array([LUMA, [-0.147, -0.289, 0.436], [0.615, -0.515, -0.100]])
+# Exact and unrounded. The JPEG coders have JFIF's six decimals, in core/jpeg/common/ycbcr.h.
 YCBCR = np.array([LUMA, _BLUE_EXCESS / 1.772, _RED_EXCESS / 1.402])
 YIQ = _YIQ_E8 / 255e8
 I1I2I3 = np.array([[1 / 3, 1 / 3, 1 / 3], [1 / 2, 0, -1 / 2], [-1 / 4, 1 / 2, -1 / 4]])

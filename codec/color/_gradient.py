@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from codec._checks import number
-from codec._errors import CodecError
+from codec._base.checks import number
+from codec._base.errors import CodecError
 from codec.color._convert import convert
 from codec.color._values import Floats, Values
 

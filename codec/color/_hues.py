@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from codec._checks import flag, integer
-from codec._errors import CodecError
+from codec._base.checks import flag, integer
+from codec._base.errors import CodecError
 from codec.color._math import wrap
 from codec.color._values import Floats, Values, as_colors, as_values, finite_floats
 

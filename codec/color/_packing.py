@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from codec._errors import CodecError
-from codec._image import Pixels
+from codec._base.errors import CodecError
+from codec._base.image import Pixels
 from codec.color._values import Floats, Values, as_colors, as_values, finite_floats
 
 _LOWEST, _HIGHEST = np.array([0, -130, -160]), np.array([100, 200, 160])

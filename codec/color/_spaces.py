@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec._checks import one_of
-from codec._errors import CodecError
+from codec._base.checks import one_of
+from codec._base.errors import CodecError
 from codec.color import _cie, _device
 from codec.color._values import Floats, check_defined, finite_floats
 

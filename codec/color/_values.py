@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from codec._checks import number, regular_array
-from codec._errors import CodecError
-from codec._image import ImageLike, as_array
+from codec._base.checks import number, regular_array
+from codec._base.errors import CodecError
+from codec._base.image import ImageLike, as_array
 
 Floats: TypeAlias = NDArray[Any]  # float64, but NumPy's stubs lose that in most arithmetic
 Values: TypeAlias = "ArrayLike | ImageLike"

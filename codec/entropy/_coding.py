@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from codec import _kernels
-from codec._checks import integer, one_of
-from codec._errors import CodecError, DecodeError, LimitError
-from codec._files import Source, read_source
-from codec._limits import Limits, resolve_limits
+from codec._base.checks import integer, one_of
+from codec._base.errors import CodecError, DecodeError, LimitError
+from codec._base.files import Source, read_source
+from codec._base.limits import Limits, resolve_limits
 from codec.entropy._frame import METHODS, Frame, pack, unpack
 from codec.entropy._symbols import as_symbols, ranked
 

@@ -1,12 +1,15 @@
-"""What surrounds a coded array: its method, type and shape, and a checksum."""
+"""What surrounds a coded array: its method, type and shape, and a checksum.
+
+docs/spec/entropy.md has the layout.
+"""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec._container import CHECKSUM_SIZE, Cursor, checksum, varint
-from codec._errors import DecodeError, TruncatedError
+from codec._base.errors import DecodeError, TruncatedError
+from codec._base.fields import CHECKSUM_SIZE, Cursor, checksum, varint
 
 SIGNATURE = b"CDE"
 VERSION = 1

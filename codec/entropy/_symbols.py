@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from codec._checks import regular_array
-from codec._errors import CodecError
+from codec._base.checks import regular_array
+from codec._base.errors import CodecError
 
 
 class Ranked(NamedTuple):
@@ -32,7 +32,7 @@ def as_symbols(symbols: ArrayLike) -> NDArray[Any]:
 
 
 def ranked(symbols: NDArray[Any]) -> Ranked:
-    flat = symbols.ravel()
+    flat = symbols.flatten()  # a copy, which no other thread can change between the passes
     if flat.size and int(flat.max()) - int(lowest := flat.min()) < flat.size:
         # Counting is many times faster than sorting. Unsigned arithmetic wraps, as it should here.
         base = np.array(lowest).astype(np.uint64)

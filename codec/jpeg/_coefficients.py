@@ -1,14 +1,14 @@
 """The quantised DCT coefficients of a file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from codec import _kernels
-from codec._files import Source, read_source
-from codec._limits import Limits, resolve_limits
-from codec.jpeg._segments import is_metadata, read_segments, segment_bytes
+from codec._base.files import Source, read_source
+from codec._base.limits import Limits, resolve_limits
+from codec._formats.jpeg.segments import copy_metadata
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,13 @@ def read_coefficients(source: Source, *, limits: Limits | None = None) -> Coeffi
     >>> codec.jpeg.read_coefficients(data).planes[0].shape
     (3, 4, 8, 8)
     """
-    data = read_source(source)
+    data, limits = read_source(source), resolve_limits(limits)
+    found = read_planes(data, limits)
+    return replace(found, segments=_kernels.jpeg_split_segments(copy_metadata(data), limits))
+
+
+def read_planes(data: bytes, limits: Limits | None) -> Coefficients:
+    """The coefficients without the segments, which cost an object each."""
     width, height, bits, progressive, arithmetic, restart_interval, components = (
         _kernels.jpeg_coefficients(data, resolve_limits(limits))
     )
@@ -81,7 +87,4 @@ def read_coefficients(source: Source, *, limits: Limits | None = None) -> Coeffi
         progressive=progressive,
         arithmetic=arithmetic,
         restart_interval=restart_interval,
-        segments=tuple(
-            segment_bytes(s.marker, s.body) for s in read_segments(data) if is_metadata(s.marker)
-        ),
     )

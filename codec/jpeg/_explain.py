@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec import _kernels
-from codec._checks import integer
-from codec._files import Source, read_source
-from codec._limits import Limits, resolve_limits
-from codec.jpeg._coefficients import read_coefficients
+from codec._base.checks import integer
+from codec._base.files import Source, read_source
+from codec._base.limits import Limits, resolve_limits
+from codec.jpeg._coefficients import read_planes
 
 _ZIGZAG = _kernels.zigzag_order()
 _DC, _AC = range(2)
@@ -189,7 +189,7 @@ def explain(
     [('DC', 5, '100', '101'), ('EOB', 0, '1010', '')]
     """
     data = read_source(source)
-    whole = read_coefficients(data, limits=limits)
+    whole = read_planes(data, limits)
     component = integer("component", component, 0, len(whole.planes) - 1)
     plane = whole.planes[component]
     row, col = (

@@ -1,17 +1,22 @@
 """Makes a JPEG smaller without changing its pixels."""
 
-from codec._checks import thread_count
-from codec._decode import decode
-from codec._files import Source, read_source
-from codec._limits import Limits
-from codec.jpeg._coding import Coding, is_arithmetic
-from codec.jpeg._coefficients import read_coefficients
-from codec.jpeg._multi_picture import update_index
-from codec.jpeg._segments import DHP, EOI, read_segments
+from codec._api.decode import decode
+from codec._base.checks import thread_count
+from codec._base.files import Source, read_source
+from codec._base.limits import Limits
+from codec._formats.jpeg.coding import Coding, is_arithmetic
+from codec._formats.jpeg.multi_picture import update_index
+from codec._formats.jpeg.segments import DHP, EOI, copy_metadata, tally_segments
+from codec.jpeg._coefficients import read_planes
 from codec.jpeg._write import fits_precision, write_file
 
 _ARITHMETIC_FRAMES = (0xC9, 0xCA, 0xCB, 0xCD, 0xCE, 0xCF)
 _WITHOUT_COEFFICIENTS = (0xC3, 0xCB, DHP)  # the markers of lossless and hierarchical files
+
+
+def has_coefficients(data: bytes) -> bool:
+    tally = tally_segments(data)
+    return not any(tally.by_marker[marker] for marker in _WITHOUT_COEFFICIENTS)
 
 
 def recompress(
@@ -42,20 +47,19 @@ def recompress(
     """
     wanted, workers = None if entropy is None else is_arithmetic(entropy), thread_count(threads)
     data = read_source(source)
-    segments = read_segments(data)
-    arithmetic = any(segment.marker in _ARITHMETIC_FRAMES for segment in segments)
+    tally = tally_segments(data)
+    arithmetic = any(tally.by_marker[marker] for marker in _ARITHMETIC_FRAMES)
     same_coder = wanted in (None, arithmetic)
-    if same_coder and any(segment.marker in _WITHOUT_COEFFICIENTS for segment in segments):
+    if same_coder and not has_coefficients(data):
         decode(data, limits=limits, threads=threads)  # so that a broken file is refused
         return data
-    coefficients = read_coefficients(data, limits=limits)
+    coefficients = read_planes(data, limits)
     if same_coder and not all(
         fits_precision(plane, coefficients.bits) for plane in coefficients.planes
     ):
         return data
-    picture = write_file(
-        coefficients, Coding(None, arithmetic == same_coder, 0, search=True), workers
-    )
-    end = segments[-1].end if segments[-1].marker == EOI else len(data)
+    coding = Coding(None, arithmetic == same_coder, 0, search=True)
+    picture = write_file(coefficients, copy_metadata(data), coding, workers)
+    end = tally.end if tally.by_marker[EOI] else len(data)
     result = update_index(picture, data[:end]) + data[end:]
     return data if same_coder and len(result) >= len(data) else result

@@ -6,14 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._checks import flag, integer, one_of
-from codec._decode import check_crop, info
-from codec._errors import CodecError
-from codec._files import Source, read_source
-from codec._limits import Limits
-from codec._orientation import stored_view
-from codec.jpeg._coefficients import Coefficients, read_coefficients
-from codec.jpeg._write import largest_factors, plane_shape, write_coefficients
+from codec._api.decode_options import check_crop
+from codec._base.checks import flag, integer, one_of, thread_count
+from codec._base.errors import CodecError
+from codec._base.files import Source, read_source
+from codec._base.limits import Limits, resolve_limits
+from codec._formats.jpeg.extras import trailing_extras
+from codec._formats.jpeg.metadata import Headers, read_exif
+from codec._formats.jpeg.multi_picture import metadata_without_index
+from codec._formats.jpeg.rewriting import lone_picture_segments
+from codec._metadata.extras import CONTENT, warn_of_extras
+from codec._metadata.orientation import read_orientation, stored_view
+from codec.jpeg._coefficients import Coefficients, read_planes
+from codec.jpeg._write import coding_of, largest_factors, plane_shape, write_file
 
 # Turns and mirrors are matrices that act on (x, y), measured from the centre with y going down.
 Matrix = NDArray[Any]
@@ -91,8 +96,9 @@ def transform(
 ) -> bytes:
     """Turn, then mirror, then crop a JPEG, without quantising it again.
 
-    All three act on the picture as `decode` shows it. The EXIF orientation and the other metadata
-    stay as they are.
+    All three act on the picture as `decode` shows it. The EXIF orientation stays as it is; sizes
+    and resolution are corrected, and the thumbnail goes. So does whatever follows the picture, with
+    a warning if that is a gain map, a video or another picture.
 
     Parameters
     ----------
@@ -118,12 +124,22 @@ def transform(
         _CLOCKWISE, rotate // 90 % 4
     )
     data = read_source(source)
-    c = read_coefficients(data, limits=limits)
-    upright = _upright_matrix(info(data, limits=limits).orientation)
+    c = read_planes(data, limits)
+    upright = _upright_matrix(read_orientation(read_exif(Headers(data), [])))
     stored_change = upright.T @ change @ upright
     mirrored, mcu = stored_change.sum(0) < 0, 8 * np.array(largest_factors(c))
     window = _stored_window(c, crop, change @ upright)
+    old_size = c.width, c.height
     c = _cut(c, _align(window, mcu, mirrored, flag("trim", trim)), mcu)
     for axis in np.flatnonzero(mirrored[::-1]):
         c = _mirror(c, int(axis))
-    return write_coefficients(c if stored_change[0, 0] else _transpose(c))
+    if transposed := not stored_change[0, 0]:
+        c = _transpose(c)
+    has_moved = transposed or mirrored.any() or (c.width, c.height) != old_size
+    size = (c.width, c.height) if has_moved else None
+    segments, announced = lone_picture_segments(
+        metadata_without_index(data), resolve_limits(limits), size, transposed
+    )
+    lost = trailing_extras(data, announced)
+    warn_of_extras([*announced, *(name for name in lost if name in CONTENT)])
+    return write_file(c, segments, coding_of(c), thread_count(None))

@@ -1,5 +1,6 @@
 """Writes quantised DCT coefficients as a file."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -7,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec import _kernels
-from codec._checks import flag, integer, one_of, thread_count
-from codec._errors import CodecError
-from codec.jpeg._coding import MAX_RESTART_INTERVAL, MAX_SIDE, Coding, is_arithmetic
+from codec._base.checks import flag, integer, listed, one_of, regular_array, thread_count
+from codec._base.errors import CodecError
+from codec._base.limits import NO_LIMITS
+from codec._formats.jpeg.coding import MAX_RESTART_INTERVAL, MAX_SIDE, Coding, is_arithmetic
+from codec._formats.jpeg.multi_picture import is_picture_index
+from codec._formats.jpeg.rewriting import lone_picture_segments
+from codec._formats.jpeg.segments import END_OF_IMAGE, START_OF_IMAGE, is_metadata
+from codec._formats.jpeg.tables import check_tables
+from codec._metadata.extras import warn_of_extras
 from codec.jpeg._coefficients import Coefficients
-from codec.jpeg._multi_picture import is_picture_index
-from codec.jpeg._segments import END_OF_IMAGE, START_OF_IMAGE, is_metadata
-from codec.jpeg._tables import check_tables
 
 _OPTIONS = ("progressive", "entropy", "restart_interval", "threads")
 
@@ -38,7 +42,8 @@ def fits_precision(plane: NDArray[Any], bits: int) -> bool:
 
 
 def _checked_plane(coefficients: Coefficients, component: int) -> NDArray[np.int16]:
-    plane, shape = np.asarray(coefficients.planes[component]), plane_shape(coefficients, component)
+    plane = regular_array(f"plane {component}", coefficients.planes[component])
+    shape = plane_shape(coefficients, component)
     if plane.shape != (*shape, 8, 8) or plane.dtype.kind not in "iu":
         raise CodecError(
             f"plane {component} must be integers of shape {(*shape, 8, 8)} for this size and "
@@ -50,48 +55,81 @@ def _checked_plane(coefficients: Coefficients, component: int) -> NDArray[np.int
             f"plane {component} is out of range; with {coefficients.bits}-bit samples, keep DC "
             f"values from {-limit} to {limit - 1} and the others from {1 - limit} to {limit - 1}"
         )
-    return np.ascontiguousarray(plane, np.int16)
+    return np.require(plane, np.int16, ["C_CONTIGUOUS", "ALIGNED"])
 
 
-def _check_header(c: Coefficients) -> None:
-    one_of("bits", integer("bits", c.bits, 8, 12), (8, 12))
-    integer("width", c.width, 1, MAX_SIDE)
-    integer("height", c.height, 1, MAX_SIDE)
-    count = integer("the number of planes", len(c.planes), 1, 4)
-    ids = {integer("a component's id", number, 0, 255) for number in c.component_ids}
-    if {len(c.qtables), len(c.sampling), len(c.component_ids), len(ids)} != {count}:
-        raise CodecError("each plane needs one table, one pair of sampling factors and its own id")
-    for factors in c.sampling:
-        if np.shape(factors) != (2,):
-            raise CodecError(f"sampling factors come in pairs; got {factors!r}")
-        for factor in factors:
-            integer("a sampling factor", factor, 1, 4)
-    for segment in c.segments:
-        whole = (
-            isinstance(segment, bytes) and int.from_bytes(segment[2:4], "big") == len(segment) - 2
-        )
-        if not (whole and len(segment) >= 4 and segment[0] == 0xFF and is_metadata(segment[1])):
-            raise CodecError("segments must be whole application or comment segments, as bytes")
+def _checked_factors(factors: Any) -> tuple[int, int]:
+    pair = listed("a pair of sampling factors", factors)
+    if len(pair) != 2:
+        raise CodecError(f"sampling factors come in pairs; got {factors!r}")
+    h, v = (integer("a sampling factor", factor, 1, 4) for factor in pair)
+    return h, v
 
 
-def write_file(coefficients: Coefficients, coding: Coding, threads: int) -> bytes:
-    _check_header(coefficients)
-    count = len(coefficients.planes)
-    checked = replace(
-        coefficients,
-        planes=tuple(_checked_plane(coefficients, i) for i in range(count)),
-        qtables=tuple(
-            np.ascontiguousarray(table) for table in check_tables(coefficients.qtables, count)
-        ),
+def _checked_header(c: Coefficients) -> Coefficients:
+    """A copy with plain numbers and tuples, whatever the caller put in."""
+    ids = listed("component_ids", c.component_ids)
+    c = replace(
+        c,
+        planes=tuple(listed("planes", c.planes)),
+        bits=one_of("bits", integer("bits", c.bits, 8, 12), (8, 12)),
+        width=integer("width", c.width, 1, MAX_SIDE),
+        height=integer("height", c.height, 1, MAX_SIDE),
+        sampling=tuple(map(_checked_factors, listed("sampling", c.sampling))),
+        component_ids=tuple(integer("a component's id", number, 0, 255) for number in ids),
     )
-    frame = _kernels.jpeg_write_planes(checked, coding, threads)
-    return b"".join((START_OF_IMAGE, *coefficients.segments, frame, END_OF_IMAGE))
+    count = integer("the number of planes", len(c.planes), 1, 4)
+    tables = listed("qtables", c.qtables)
+    if {len(tables), len(c.sampling), len(ids), len(set(c.component_ids))} != {count}:
+        raise CodecError("each plane needs one table, one pair of sampling factors and its own id")
+    return c
+
+
+def _is_whole_metadata(segment: object) -> bool:
+    if not isinstance(segment, bytes) or len(segment) < 4:
+        return False
+    length = segment[2] << 8 | segment[3]
+    return segment[0] == 0xFF and is_metadata(segment[1]) and length == len(segment) - 2
+
+
+def _joined_metadata(segments: Iterable[bytes]) -> bytes:
+    joined = bytearray()  # bytes.join would take 80 bytes more for each segment
+    for segment in listed("segments", segments):
+        if not _is_whole_metadata(segment):
+            raise CodecError("segments must be whole application or comment segments, as bytes")
+        if not is_picture_index(segment):
+            joined += segment
+    return bytes(joined)
+
+
+def coding_of(c: Coefficients, **given: Any) -> Coding:
+    """The way in which the coefficients were coded, but for the options that are given."""
+    interval = given.get("restart_interval", c.restart_interval)
+    arithmetic = one_of("arithmetic", c.arithmetic, (False, True))
+    return Coding(
+        flag("progressive", given.get("progressive", c.progressive)),
+        is_arithmetic(given["entropy"]) if "entropy" in given else arithmetic,
+        integer("restart_interval", interval, 0, MAX_RESTART_INTERVAL),
+        search=True,
+    )
+
+
+def write_file(coefficients: Coefficients, metadata: bytes, coding: Coding, threads: int) -> bytes:
+    """`metadata` is whole segments, which stand in for those of the coefficients."""
+    c = _checked_header(coefficients)
+    count = len(c.planes)
+    planes = tuple(_checked_plane(c, i) for i in range(count))
+    frame = _kernels.jpeg_write_planes(
+        planes, check_tables(c.qtables, count).tobytes(), c.width, c.height, c.bits, c.sampling,
+        bytes(c.component_ids), coding, threads,
+    )  # fmt: skip
+    return b"".join((START_OF_IMAGE, metadata, frame, END_OF_IMAGE))
 
 
 def write_coefficients(coefficients: Coefficients, **options: Any) -> bytes:
     """Write quantised DCT coefficients as a JPEG, with optimal Huffman tables.
 
-    Metadata is kept, but for the index of a multi-picture file, whose other pictures are not there.
+    Metadata is kept, but for what points to other pictures or to a video, which are not there.
 
     Parameters
     ----------
@@ -121,14 +159,11 @@ def write_coefficients(coefficients: Coefficients, **options: Any) -> bytes:
     for name in options:
         one_of("an option", name, _OPTIONS)
     given = {name: value for name, value in options.items() if value is not None}
-    interval = given.get("restart_interval", coefficients.restart_interval)
-    coding = Coding(
-        flag("progressive", given.get("progressive", coefficients.progressive)),
-        is_arithmetic(given["entropy"]) if "entropy" in given else coefficients.arithmetic,
-        integer("restart_interval", interval, 0, MAX_RESTART_INTERVAL),
-        search=True,
-    )
-    kept = tuple(segment for segment in coefficients.segments if not is_picture_index(segment))
+    segments, announced = lone_picture_segments(_joined_metadata(coefficients.segments), NO_LIMITS)
+    warn_of_extras(announced)
     return write_file(
-        replace(coefficients, segments=kept), coding, thread_count(given.get("threads"))
+        coefficients,
+        segments,
+        coding_of(coefficients, **given),
+        thread_count(given.get("threads")),
     )

@@ -1,6 +1,7 @@
 """How far one image is from another.
 
-The first image is always the reference. Images with alpha are laid over mid grey first.
+The first image is always the reference. Images with alpha are laid over mid grey first, but for
+`ssimulacra2`, which takes the worse of a dark and a light background.
 """
 
 from codec.metrics._compare import Comparison, compare

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec._image import ImageLike, Pixels
+from codec._base.image import ImageLike, Pixels
 from codec.metrics._delta_e import distances
 from codec.metrics._pair import Pair
 from codec.metrics._psnr import mse, psnr

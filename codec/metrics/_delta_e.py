@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from codec import _kernels
-from codec._checks import number, one_of
-from codec._errors import CodecError
-from codec._image import Pixels
+from codec._base.checks import number, one_of
+from codec._base.errors import CodecError
+from codec._base.image import Pixels
 from codec.color._formulas import FORMULAS
 from codec.color._spaces import SPACES, converter
 from codec.color._values import (
@@ -20,7 +20,7 @@ from codec.color._values import (
     full_scale,
     pieces,
 )
-from codec.metrics._pair import Pair, as_rgb, check_same_shape, visible
+from codec.metrics._pair import Pair, as_rgb, check_same_shape
 
 _KERNELS = {
     "cie76": _kernels.cie76,
@@ -60,7 +60,7 @@ def _of_images(pair: Pair, formula: str, **weights: float) -> Pixels:
         return result
     convert = converter("srgb", FORMULAS[formula].space, pair.peak)
     return _in_float64(
-        pair.a, pair.b, formula, lambda part: convert(as_rgb(visible(part, pair.peak))), weights
+        pair.a, pair.b, formula, lambda part: convert(as_rgb(pair.visible(part))), weights
     )
 
 

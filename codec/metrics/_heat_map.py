@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec.metrics._delta_e import black_to_white, distances
 from codec.metrics._pair import Pair
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec._checks import integer
-from codec._errors import CodecError
-from codec._image import ImageLike
+from codec._base.checks import integer
+from codec._base.errors import CodecError
+from codec._base.image import ImageLike
 from codec.color._device import LUMA
 from codec.color._values import Floats, Values, as_values, finite_floats, pieces
 from codec.metrics._delta_e import distances
-from codec.metrics._pair import Pair, as_rgb, visible
+from codec.metrics._pair import Pair, as_rgb
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def image_errors(
         raise CodecError(f"weights must have shape {pair.a.shape[:2]}; got {given.shape}")
     emax, tse, wtse, cast = 0.0, 0.0, 0.0, np.zeros(pair.colors)
     for part, errors in distances(pair, formula):
-        reference, squares = visible(pair.a[part], pair.peak), np.square(errors)
+        reference, squares = pair.visible(pair.a[part]), np.square(errors)
         if given is None:
             weight = _activity_weights((as_rgb(reference) * LUMA).sum(axis=2) * (255 / pair.peak))
         else:
@@ -89,7 +89,7 @@ def image_errors(
         emax = max(emax, float(errors.max()))
         tse += float(squares.sum())
         wtse += float((weight * squares).sum())
-        cast += (reference - visible(pair.b[part], pair.peak)).sum(axis=(0, 1))
+        cast += (reference - pair.visible(pair.b[part])).sum(axis=(0, 1))
     count = pair.height * pair.width
     return ImageErrors(
         emax, tse, tse / count, math.sqrt(tse / count), tuple((cast / count).tolist()), wtse

@@ -1,14 +1,16 @@
-"""Two images to compare: checked, laid over grey, and handed out a few rows at a time."""
+"""Two images to compare: checked, laid over a background, and handed out a few rows at a time."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from codec._errors import CodecError
-from codec._image import ImageLike, Pixels, as_array
+from codec._base.errors import CodecError
+from codec._base.image import ImageLike, Pixels, as_array
 from codec.color._values import PIECE, Floats, check_real, finite_floats, full_scale, pieces
 
-MID_GREY = 128 / 255
+# Backgrounds, as shares of white. The first and the last are those of SSIMULACRA 2's own program.
+DARK, MID_GREY, LIGHT = 0.1, 128 / 255, 0.9
 # Far beyond any overshoot, and still safe to square and raise to powers in float32.
 _LARGEST_SAMPLE = 1e4
 
@@ -17,13 +19,8 @@ def has_alpha(image: Pixels) -> bool:
     return image.shape[2] in (2, 4)
 
 
-def visible(image: Pixels, peak: float) -> Floats:
-    """Grey or RGB samples in their own scale, with any alpha laid over mid grey."""
-    samples = finite_floats(image)
-    if not has_alpha(image):
-        return samples
-    opacity = samples[:, :, -1:] / peak
-    return samples[:, :, :-1] * opacity + MID_GREY * peak * (1 - opacity)
+def _is_opaque(image: Pixels, peak: float) -> bool:
+    return not has_alpha(image) or image[:, :, -1].min() == image[:, :, -1].max() == peak
 
 
 def as_rgb(opaque: Pixels) -> Pixels:
@@ -46,6 +43,24 @@ class Pair:
         self.peak = full_scale(data_range, self.a, self.b)
         self.height, self.width, channels = self.a.shape
         self.colors = 1 if channels < 3 else 3
+        self.background = MID_GREY
+
+    def on_each(self, backgrounds: Sequence[float]) -> Iterator["Pair"]:
+        """The pair on each background, or just on the first if none would show."""
+        for background in backgrounds:
+            pair = copy.copy(self)
+            pair.background = background
+            yield pair
+            if _is_opaque(self.a, self.peak) and _is_opaque(self.b, self.peak):
+                return
+
+    def visible(self, part: Pixels) -> Floats:
+        """Grey or RGB samples in their own scale, with any alpha laid over the background."""
+        samples = finite_floats(part)
+        if not has_alpha(part):
+            return samples
+        opacity = samples[:, :, -1:] / self.peak
+        return samples[:, :, :-1] * opacity + self.background * self.peak * (1 - opacity)
 
     @property
     def is_plain(self) -> bool:
@@ -61,7 +76,7 @@ class Pair:
 
     def visible_pieces(self) -> Iterator[tuple[Floats, Floats]]:
         for piece in pieces((self.height, self.width)):
-            yield visible(self.a[piece], self.peak), visible(self.b[piece], self.peak)
+            yield self.visible(self.a[piece]), self.visible(self.b[piece])
 
     def strips(self, image: Pixels) -> Iterator[Pixels]:
         """Whole rows of either image for the kernels: bytes, or float32 from 0 to 1."""
@@ -72,7 +87,7 @@ class Pair:
             yield np.ascontiguousarray(rows) if plain else self._unit_floats(rows)
 
     def _unit_floats(self, rows: Pixels) -> Pixels:
-        samples = visible(rows, self.peak)
+        samples = self.visible(rows)
         if (largest := max(samples.max(), -samples.min())) > _LARGEST_SAMPLE * self.peak:
             raise CodecError(f"a sample of {largest:g} is far outside data_range={self.peak:g}")
         samples /= self.peak

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from codec import _kernels
-from codec._checks import one_of
-from codec._image import ImageLike, as_array
+from codec._base.checks import one_of
+from codec._base.image import ImageLike, as_array
 from codec.color._device import LUMA, YUV
 from codec.color._formulas import FORMULAS
 from codec.color._values import Floats, pieces
@@ -44,6 +44,11 @@ def _relative_error(pair: Pair, variant: str) -> float:
     else:
         errors, peak = (values for _, values in distances(pair, variant)), black_to_white(variant)
     return float(sum(map(_total_of_squares, errors)) / (pair.height * pair.width * peak**2))
+
+
+def psnr_of(pair: Pair, variant: str = "rgb") -> float:
+    error = _relative_error(pair, variant)
+    return 10 * math.log10(1 / error) if error else math.inf
 
 
 def mse(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
@@ -84,5 +89,4 @@ def psnr(
     >>> round(psnr(black, black + 1), 2)
     48.13
     """
-    error = _relative_error(Pair(a, b, data_range), one_of("variant", variant, _VARIANTS))
-    return 10 * math.log10(1 / error) if error else math.inf
+    return psnr_of(Pair(a, b, data_range), one_of("variant", variant, _VARIANTS))

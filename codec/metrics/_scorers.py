@@ -1,36 +1,47 @@
 """Metrics by name, for searches that judge many images against one reference."""
 
+import functools
 from collections.abc import Callable
 
-from codec._checks import one_of
-from codec._image import ImageLike, Pixels
-from codec.metrics._pair import Pair
-from codec.metrics._psnr import psnr
-from codec.metrics._ssim import ms_ssim, ssim
-from codec.metrics._ssimulacra2 import Ssimulacra2, ssimulacra2
+from codec._base.checks import one_of
+from codec._base.image import ImageLike, Pixels
+from codec.metrics._pair import DARK, LIGHT, MID_GREY, Pair, has_alpha
+from codec.metrics._psnr import psnr_of
+from codec.metrics._ssim import ms_ssim_of, ssim_of
+from codec.metrics._ssimulacra2 import Ssimulacra2
 
-# Each is called as f(a, b, data_range=...), and higher is better.
-SCORERS: dict[str, Callable[..., float]] = {
-    "psnr": psnr,
-    "ssim": ssim,
-    "ms_ssim": ms_ssim,
-    "ssimulacra2": ssimulacra2,
+# On mid grey alone a grey logo could vanish unnoticed. Grey still counts for the metrics that use
+# it, so that they never give less than a search has found.
+_ON_GREY_TOO: dict[str, Callable[[Pair], float]] = {
+    "psnr": psnr_of,
+    "ssim": ssim_of,
+    "ms_ssim": ms_ssim_of,
 }
+SCORERS = (*_ON_GREY_TOO, "ssimulacra2")  # higher is better in each
 
 # A prepared reference takes 7 to 16 bytes a pixel.
 _MAX_PREPARED_PIXELS = 1 << 23
 
 
-def scorer(
-    name: str, reference: ImageLike, data_range: float | None = None
-) -> Callable[[Pixels], float]:
-    """A function that gives exactly what ``SCORERS[name](reference, image)`` does, but sooner.
+def _prepared_ssimulacra2(own: Pair, strict: bool) -> Callable[[Pair], float]:
+    """It keeps the reference as it looks on each background, if there is room."""
+    looks = 2 if has_alpha(own.a) else 1
+    keep_reference = looks * own.height * own.width <= _MAX_PREPARED_PIXELS
+    prepared = functools.cache(lambda _background: Ssimulacra2(own, keep_reference, strict))
+    return lambda pair: prepared(pair.background).score(pair)
 
-    It is for one thread at a time, and `reference` must not change while it is in use.
+
+def scorer(
+    name: str, reference: ImageLike, data_range: float | None = None, strict: bool = True
+) -> Callable[[Pixels], float]:
+    """A function that gives a metric of an image: with alpha, on the worst background.
+
+    It is for one thread at a time, and `reference` must not change while it is in use. `strict` is
+    as in `Ssimulacra2`.
     """
-    metric = SCORERS[one_of("metric", name, SCORERS)]
     own = Pair(reference, reference, data_range)
-    if metric is ssimulacra2 and own.height * own.width <= _MAX_PREPARED_PIXELS:
-        prepared = Ssimulacra2(own, keep_reference=True)
-        return lambda image: prepared.score(Pair(own.a, image, data_range))
-    return lambda image: metric(own.a, image, data_range=data_range)
+    if one_of("metric", name, SCORERS) == "ssimulacra2":
+        measure, backgrounds = _prepared_ssimulacra2(own, strict), [DARK, LIGHT]
+    else:
+        measure, backgrounds = _ON_GREY_TOO[name], [DARK, MID_GREY, LIGHT]
+    return lambda image: min(map(measure, Pair(own.a, image, data_range).on_each(backgrounds)))

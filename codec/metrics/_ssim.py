@@ -3,7 +3,7 @@
 import numpy as np
 
 from codec import _kernels
-from codec._image import ImageLike
+from codec._base.image import ImageLike
 from codec.color._values import Floats
 from codec.metrics._pair import Pair
 
@@ -15,9 +15,24 @@ def _similarities(pair: Pair, scales: int) -> tuple[Floats, Floats]:
     """Mean SSIM, and its contrast and structure term alone, by scale and channel."""
     planes = bytes([(1 << pair.colors) - 1] * scales)
     losses = np.empty((scales, 3, 6))
-    pyramid = _kernels.MetricPyramid(False, pair.height, pair.width, planes, False)
+    pyramid = _kernels.SimilarityPyramid(False, pair.height, pair.width, planes, False)
     pyramid.measure(zip(pair.strips(pair.a), pair.strips(pair.b), strict=True), losses)
     return 1 - losses[:, : pair.colors, 0], 1 - losses[:, : pair.colors, 1]
+
+
+def ssim_of(pair: Pair) -> float:
+    pair.require_side(WINDOW, "SSIM")
+    return float(_similarities(pair, 1)[0].mean())
+
+
+def ms_ssim_of(pair: Pair) -> float:
+    pair.require_side(WINDOW, "MS-SSIM")
+    side = min(pair.height, pair.width)
+    weights = _SCALE_WEIGHTS[[side > (WINDOW - 1) << scale for scale in range(5)]]
+    weights *= _SCALE_WEIGHTS.sum() / weights.sum()
+    whole, terms = _similarities(pair, len(weights))
+    terms[-1] = whole[-1]
+    return float((np.maximum(terms, 0) ** weights[:, None]).prod(axis=0).mean())
 
 
 def ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
@@ -34,9 +49,7 @@ def ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> floa
     data_range : float, optional
         The value of white: 255 for `uint8`, and required for any other type.
     """
-    pair = Pair(a, b, data_range)
-    pair.require_side(WINDOW, "SSIM")
-    return float(_similarities(pair, 1)[0].mean())
+    return ssim_of(Pair(a, b, data_range))
 
 
 def ms_ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
@@ -52,11 +65,4 @@ def ms_ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> f
     data_range : float, optional
         The value of white: 255 for `uint8`, and required for any other type.
     """
-    pair = Pair(a, b, data_range)
-    pair.require_side(WINDOW, "MS-SSIM")
-    side = min(pair.height, pair.width)
-    weights = _SCALE_WEIGHTS[[side > (WINDOW - 1) << scale for scale in range(5)]]
-    weights *= _SCALE_WEIGHTS.sum() / weights.sum()
-    whole, terms = _similarities(pair, len(weights))
-    terms[-1] = whole[-1]
-    return float((np.maximum(terms, 0) ** weights[:, None]).prod(axis=0).mean())
+    return ms_ssim_of(Pair(a, b, data_range))

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from codec import _kernels
-from codec._image import ImageLike, Pixels
-from codec.metrics._pair import Pair
+from codec._base.image import ImageLike, Pixels
+from codec.metrics._pair import DARK, LIGHT, Pair
 
 SMALLEST_SIDE = 8
+_SCALES = 6
 
 # The published weights: a row for each plane (X, Y, B) and scale; the means of the three maps,
 # then their 4-norms. Those under 0.003 are zero here, which moves a score by about 0.01 at most
@@ -38,17 +39,31 @@ _WEIGHTS = np.array(
 )
 
 
-class Ssimulacra2:
-    """Scores pairs of one size. With `keep_reference` they must share their reference too."""
+def _score(weighted_sum: float) -> float:
+    v = 0.9562382617 * weighted_sum
+    w = 2.326765643 * v - 0.020884521 * v**2 + 0.00006248496626 * v**3
+    return float(100 - 10 * w**0.6276336468) if w > 0 else 100.0
 
-    def __init__(self, pair: Pair, keep_reference: bool = False) -> None:
+
+class Ssimulacra2:
+    """Scores pairs of one size. With `keep_reference` they share reference and background too.
+
+    With fewer than all scales, the reference program takes the first weights, whatever they were
+    for, and then hardly sees errors in brightness. A `strict` score is the worse of that and of the
+    one in which each plane and scale has its own weights.
+    """
+
+    def __init__(self, pair: Pair, keep_reference: bool = False, strict: bool = False) -> None:
         pair.require_side(SMALLEST_SIDE, "SSIMULACRA 2")
         side = min(pair.height, pair.width)
-        scales = 1 + sum(side > (SMALLEST_SIDE - 1) << scale for scale in range(5))
-        # With fewer scales the reference program takes the first weights, whatever they were for.
-        self._weights = _WEIGHTS[: 3 * scales].reshape(3, scales, 6).swapaxes(0, 1)
-        planes = np.packbits(self._weights.any(axis=2), axis=1, bitorder="little").tobytes()
-        self._pyramid = _kernels.MetricPyramid(
+        scales = 1 + sum(side > (SMALLEST_SIDE - 1) << scale for scale in range(_SCALES - 1))
+        tables = [_WEIGHTS[: 3 * scales].reshape(3, scales, 6)]
+        if strict and scales < _SCALES:
+            tables.append(_WEIGHTS.reshape(3, _SCALES, 6)[:, :scales])
+        self._weights = [table.swapaxes(0, 1) for table in tables]
+        is_used = np.any(self._weights, axis=(0, 3))
+        planes = np.packbits(is_used, axis=1, bitorder="little").tobytes()
+        self._pyramid = _kernels.SimilarityPyramid(
             True, pair.height, pair.width, planes, keep_reference
         )
         self._keep_reference = keep_reference
@@ -60,20 +75,19 @@ class Ssimulacra2:
         references: Iterable[Pixels | None] = (
             itertools.repeat(None) if kept else pair.strips(pair.a)
         )
-        norms = np.empty(self._weights.shape)
+        norms = np.empty(self._weights[0].shape)
         self._pyramid.measure(zip(references, pair.strips(pair.b), strict=False), norms)
         if self._keep_reference:
             self._kept_as_plain = pair.is_plain
         norms[:, :, 3:] = np.sqrt(np.sqrt(norms[:, :, 3:]))
-        v = 0.9562382617 * float((norms * self._weights).sum())
-        w = 2.326765643 * v - 0.020884521 * v**2 + 0.00006248496626 * v**3
-        return float(100 - 10 * w**0.6276336468) if w > 0 else 100.0
+        return min(_score(float((norms * weights).sum())) for weights in self._weights)
 
 
 def ssimulacra2(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
     """SSIMULACRA 2.1: 100 for equal images, 90 visually lossless, 70 high quality, 30 low.
 
-    Very different images score below 0, and the order of the two matters.
+    Very different images score below 0, and the order of the two matters. Images with alpha get the
+    worse of their scores on a dark and a light background.
 
     Parameters
     ----------
@@ -83,4 +97,4 @@ def ssimulacra2(a: ImageLike, b: ImageLike, *, data_range: float | None = None) 
         The value of white: 255 for `uint8`, and required for any other type.
     """
     pair = Pair(a, b, data_range)
-    return Ssimulacra2(pair).score(pair)
+    return min(map(Ssimulacra2(pair).score, pair.on_each([DARK, LIGHT])))

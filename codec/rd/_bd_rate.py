@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from codec._errors import CodecError, warn
+from codec._base.errors import CodecError, warn
 from codec.rd._extras import require
 
 Floats = NDArray[np.float64]

@@ -1,6 +1,7 @@
 """A codec as a sweep sees it: two functions and the settings to try."""
 
 import contextlib
+import functools
 import hashlib
 import json
 import math
@@ -8,9 +9,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from codec._checks import number
-from codec._errors import CodecError
-from codec._image import ImageLike, Pixels
+from codec._base.checks import number
+from codec._base.errors import CodecError
+from codec._base.image import ImageLike, Pixels
+from codec.rd._built_in import encode_ours, find_codec, warm_up
 from codec.rd._commands import DecodeCommand, EncodeCommand
 
 
@@ -91,9 +93,7 @@ class Codec:
         Our formats take dictionaries of `codec.encode` keywords, such as ``{"bpp": 0.5}``. Peers
         take the number that sets their quality.
         """
-        from codec.rd._named import find_codec
-
-        found = find_codec(name)
+        found = NamedCodec(*find_codec(name), origin=name)
         return found if settings is None else replace(found, settings=settings)
 
     @staticmethod
@@ -136,3 +136,20 @@ class Codec:
 
     def _prepare(self) -> None:
         """Called before each measurement, in the process that makes it."""
+
+
+@dataclass(frozen=True)
+class NamedCodec(Codec):
+    origin: str = ""  # the name that finds it, which a renamed copy keeps
+
+    def _at_depth(self, bits: int) -> Codec:
+        if bits <= 8 or getattr(self.encode, "func", None) is not encode_ours:
+            return self
+        return replace(self, encode=functools.partial(self.encode, bits=bits))  # type: ignore[call-arg]
+
+    def _prepare(self) -> None:
+        installed = warm_up(self.origin)
+        if installed != self.version:
+            raise CodecError(
+                f"a worker has {installed}, not {self.version}; install the same on every machine"
+            )

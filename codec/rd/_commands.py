@@ -5,17 +5,17 @@ import re
 import shlex
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
 import PIL.Image
 
-from codec._checks import one_of
-from codec._decode import decode
-from codec._encode import encode
-from codec._errors import CodecError
-from codec._image import Pixels
+from codec._api.decode import decode
+from codec._api.encode import encode
+from codec._base.checks import one_of
+from codec._base.errors import CodecError
+from codec._base.image import Pixels
+from codec._base.system.processes import run_program
 
 _PLACEHOLDER = re.compile(r"\{(input|output)\}(\.\w+)?|\{setting\}")
 _PNM_SUFFIXES = (".ppm", ".pgm", ".pnm")
@@ -62,28 +62,24 @@ class Command:
             values = {"input": str(source), "output": str(target), None: setting}
             words = [_PLACEHOLDER.sub(lambda match: values[match[1]], word) for word in self.words]
             source.write_bytes(data)
-            start = time.perf_counter()
-            output = self._execute(words)
-            seconds = time.perf_counter() - start
+            output, seconds = self._execute(words)
             if self.writes_file:
                 output = target.read_bytes() if target.exists() else b""
         if not output:
             raise CodecError(f"{words[0]} wrote nothing")
         return output, seconds
 
-    def _execute(self, words: list[str]) -> bytes:
+    def _execute(self, words: list[str]) -> tuple[bytes, float]:
         try:
-            done = subprocess.run(
-                words, stdin=subprocess.DEVNULL, capture_output=True, timeout=self.timeout
-            )
+            done = run_program(words, self.timeout)
         except FileNotFoundError:
             raise CodecError(f"the program {words[0]} is not installed, or not on PATH") from None
         except subprocess.TimeoutExpired:
             raise CodecError(f"{words[0]} took more than {self.timeout:g} seconds") from None
-        if done.returncode:
-            said = " ".join(done.stderr.decode(errors="replace").split())[-300:]
-            raise CodecError(f"{words[0]} ended with status {done.returncode}: {said}".rstrip(": "))
-        return done.stdout
+        if done.status:
+            said = " ".join(done.errors.decode(errors="replace").split())[-300:]
+            raise CodecError(f"{words[0]} ended with status {done.status}: {said}".rstrip(": "))
+        return done.output, done.seconds
 
 
 class EncodeCommand(Command):

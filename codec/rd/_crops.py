@@ -5,14 +5,16 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from codec._encode import encode
-from codec._errors import CodecError
-from codec._files import PathLike
-from codec._image import Pixels, as_array
+from codec._api.encode import encode
+from codec._api.folders import broken_link_error
+from codec._base.errors import CodecError, warn
+from codec._base.files import PathLike
+from codec._base.image import Pixels, as_array
 from codec.rd._codec import Codec, setting_text
 from codec.rd._equal_size import encode_to_size
 from codec.rd._images import ImageSource, Picture, load_picture
@@ -109,11 +111,39 @@ def _find_codecs(
     return found
 
 
-def _find_source(
-    row: Row, given: Mapping[str, ImageSource], folder: PathLike | None
-) -> "ImageSource | None":
-    source = given.get(row.image, row.path) if folder is None else os.path.join(folder, row.image)
-    return None if isinstance(source, str | os.PathLike) and not os.path.isfile(source) else source
+def _check_readable(path: Path) -> bool:
+    """False if there is no such file. One that is out of reach raises the reason."""
+    for step in path, *path.parents:
+        if step.is_symlink() and not step.exists():
+            raise broken_link_error(step)
+    if not path.is_file():
+        return False
+    path.open("rb").close()
+    return True
+
+
+def _find_sources(
+    rows: Sequence[Row], given: Mapping[str, ImageSource], folder: PathLike | None, notes: list[str]
+) -> dict[str, ImageSource]:
+    """The image of each row by its name, where it can be read."""
+    found, missing = {}, 0
+    for row in rows:
+        name = row.image
+        source = given.get(name, row.path) if folder is None else os.path.join(folder, name)
+        try:
+            if not isinstance(source, str | os.PathLike) or _check_readable(Path(source)):
+                found[name] = source
+            else:
+                missing += 1
+        except OSError as error:
+            notes.append(f"No crops of {name}: {error.filename}: {error.strerror}.")
+            warn(notes[-1])
+    if missing:
+        notes.append(
+            f"{missing} of {len(rows)} images were not found. To see crops of them, give their "
+            "folder with --images (images= in Python)."
+        )
+    return found
 
 
 def _scene(
@@ -159,13 +189,8 @@ def make_gallery(
         gallery.notes.append("No codec has more than one size to offer, so there are no crops.")
     runnable = _find_codecs(rows, codecs, gallery.notes)
     by_image = group_by((row for row in rows if row.codec in runnable), "image")
-    sources = {name: _find_source(own[-1], images, folder) for name, own in by_image.items()}
-    found = [(name, source) for name, source in sources.items() if source is not None]
-    if len(found) < len(sources):
-        gallery.notes.append(
-            f"{len(sources) - len(found)} of {len(sources)} images were not found. To see crops of "
-            "them, give their folder with --images (images= in Python)."
-        )
+    last_rows = [own[-1] for own in by_image.values()]
+    found = list(_find_sources(last_rows, images, folder, gallery.notes).items())
     # Spread over the set, but first those that the most codecs could take.
     step = max(1, len(found) // MOST_IMAGES)
     spread = [pair for start in range(step) for pair in found[start::step]]

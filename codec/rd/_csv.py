@@ -1,6 +1,5 @@
 """Rows to CSV and back, in the forms that spreadsheets save."""
 
-import codecs
 import csv
 import io
 import math
@@ -9,7 +8,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from codec._errors import CodecError
+from codec._base.errors import CodecError
+from codec._base.text import decode_text
 from codec.rd._codec import setting_text
 from codec.rd._metrics import metric_named
 from codec.rd._row import Row, as_record, column_names, metric_names
@@ -47,15 +47,6 @@ def format_csv(rows: Sequence[Row], folder: str) -> bytes:
     return text.getvalue().encode(
         "ascii" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace"
     )
-
-
-def _decode_text(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
 
 
 def _column_name(cell: str) -> str:
@@ -159,7 +150,7 @@ def _parse_row(record: dict[str, str], metrics: list[str], decimal_comma: bool, 
 
 def parse_csv(data: bytes, folder: str) -> list[Row]:
     try:
-        numbered = list(_records(_decode_text(data)))
+        numbered = list(_records(decode_text(data)))
     except csv.Error as error:
         raise CodecError(f"not a CSV file: {error}") from None
     records = [record for _, record in numbered]

@@ -5,14 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
-from codec._image import Pixels
+from codec._base.image import Pixels
+from codec._base.search import find_crossing
 from codec.rd._codec import Codec, setting_text
 from codec.rd._measure import timed_encode
 
-_MOST_TRIES = 5
-_CLOSE_ENOUGH = 0.015
+_MOST_TRIES = 10  # a user's codec may be slow
+_CLOSE_ENOUGH = 0.015  # as the log of the ratio of two sizes
 
 
 def _is_number(value: Any) -> bool:
@@ -30,6 +29,32 @@ def _knob(settings: Sequence[Any]) -> tuple[list[Any], Callable[[Any], Any]] | N
     if len(varied) != 1 or not all(_is_number(each[varied[0]]) for each in settings):
         return None
     return [each[varied[0]] for each in settings], lambda value: {**first, varied[0]: value}
+
+
+def _close_in(
+    size_at: Callable[[Any], int],
+    sizes: Mapping[Any, float],
+    target: float,
+    done: Callable[[], bool],
+) -> None:
+    """Call `size_at` on numbers between the two whose `sizes` lie on either side of `target`."""
+    by_size = sorted(sizes, key=sizes.__getitem__)
+    under = next((value for value in by_size[::-1] if sizes[value] <= target), by_size[0])
+    over = next((value for value in by_size if sizes[value] >= target), by_size[-1])
+    if sizes[under] == sizes[over]:
+        size_at(under)
+        return
+    # Levels run from `under` to `over`, so the size rises with them whichever way the number goes.
+    whole = all(isinstance(value, Integral) for value in sizes)
+    span = abs(over - under) if whole else 1
+
+    def excess(level: float) -> float:
+        value = under + (over - under) * level / span
+        # Three digits, since the caption of a crop shows the setting.
+        return math.log(size_at(round(value) if whole else float(f"{value:.3g}")) / target)
+
+    share = math.log(target / sizes[under]) / math.log(sizes[over] / sizes[under])
+    find_crossing(excess, 0, span, whole, done, share)
 
 
 def encode_to_size(
@@ -50,19 +75,20 @@ def encode_to_size(
         )
         return nearest, timed_encode(codec, image, nearest)[0]
     values, make = knob
-    whole = all(isinstance(value, Integral) for value in values)
+    files: dict[Any, bytes] = {}
+
+    def size_at(value: Any) -> int:
+        if value not in files:
+            files[value] = timed_encode(codec, image, make(value))[0]
+        return len(files[value])
+
+    def best() -> Any:
+        return min(files, key=lambda value: miss(len(files[value])))
+
+    def done() -> bool:
+        return len(files) >= _MOST_TRIES or miss(len(files[best()])) < _CLOSE_ENOUGH
+
     sizes = {value: known[text] for value in values if (text := setting_text(make(value))) in known}
-    ends = [value for value in {min(values), max(values)} if value not in sizes]
-    files = {value: timed_encode(codec, image, make(value))[0] for value in ends}
-    for _ in range(_MOST_TRIES):
-        sizes |= {value: len(data) for value, data in files.items()}
-        ordered = sorted(sizes, key=sizes.__getitem__)
-        guess = float(np.interp(math.log(target), np.log([sizes[v] for v in ordered]), ordered))
-        guess = round(guess) if whole else float(f"{guess:.3g}")
-        if guess in files:
-            break
-        files[guess] = timed_encode(codec, image, make(guess))[0]
-        if miss(len(files[guess])) < _CLOSE_ENOUGH:
-            break
-    best = min(files, key=lambda value: miss(len(files[value])))
-    return make(best), files[best]
+    sizes |= {end: size_at(end) for end in (min(values), max(values)) if end not in sizes}
+    _close_in(size_at, sizes, target, done)
+    return make(best()), files[best()]

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from codec._decode import decode, info
-from codec._errors import CodecError
-from codec._files import read_source
-from codec._formats import find_images
-from codec._image import ImageLike, Pixels, as_pixels, without_unit_channel
+from codec._api.folders import list_folder
+from codec._api.shown import decode_shown
+from codec._base.errors import CodecError
+from codec._base.files import read_source
+from codec._base.image import ImageLike, Pixels, as_pixels, without_unit_channel
 
 ImageSource: TypeAlias = "str | os.PathLike[str] | ImageLike"
 Images: TypeAlias = "ImageSource | Iterable[ImageSource] | Mapping[str, ImageSource]"
@@ -25,6 +25,10 @@ class Picture:
     pixels: Pixels
     bits: int
 
+    @property
+    def has_alpha(self) -> bool:
+        return self.pixels.shape[2:] in ((2,), (4,))
+
     def content_hash(self) -> str:
         """Stores are keyed by this, so it must never change."""
         digest = hashlib.sha256(f"{'x'.join(map(str, self.pixels.shape))}:{self.bits}:".encode())
@@ -32,10 +36,25 @@ class Picture:
         return f"sha256:{digest.hexdigest()[:32]}"
 
 
+@dataclass(frozen=True)
+class Unreadable(os.PathLike[str]):
+    """What a folder has that may be or hold images, and cannot be read. It fails as they would."""
+
+    path: Path
+    error: OSError
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    __str__ = __fspath__
+
+
 def load_picture(source: ImageSource) -> Picture:
+    if isinstance(source, Unreadable):
+        raise source.error
     if isinstance(source, str | os.PathLike):
         data = read_source(source)
-        return Picture(decode(data), info(data).bits)
+        return Picture(*decode_shown(data))
     pixels, bits = as_pixels(source)
     return Picture(without_unit_channel(pixels), bits)
 
@@ -48,9 +67,12 @@ def _expand(source: Any, number: int) -> list[tuple[str, ImageSource]]:
     if not isinstance(source, str | os.PathLike):
         return [(f"image {number}", source)]
     root = Path(source)
-    if root.is_dir():
-        return [(path.relative_to(root).as_posix(), path) for path in find_images(root)]
-    return [(root.name, root)]
+    if not os.path.isdir(root):
+        return [(root.name, root)]
+    return [
+        (path.relative_to(root).as_posix(), Unreadable(path, problem) if problem else path)
+        for path, problem in list_folder(root).items()
+    ]
 
 
 def _valid_text(name: str) -> str:

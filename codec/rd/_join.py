@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from codec._errors import CodecError
+from codec._base.errors import CodecError
 from codec.rd._row import Row, group_by
 
 

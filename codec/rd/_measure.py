@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from codec._errors import CodecError
-from codec._image import ImageLike, Pixels, as_pixels
+from codec._base.errors import CodecError
+from codec._base.image import ImageLike, Pixels, as_pixels
 from codec.rd._codec import Codec
 from codec.rd._commands import Command
 from codec.rd._images import Picture

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from codec import metrics
-from codec._checks import listed
-from codec._errors import CodecError
-from codec._image import Pixels
+from codec._base.checks import listed
+from codec._base.errors import CodecError
+from codec._base.image import Pixels
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,30 @@
 """Other people's codecs, at settings that are fair to them, each on one thread."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import PIL.features
 import PIL.Image
 
-from codec._errors import CodecError
-from codec._image import Pixels, as_array, from_pillow
-from codec.rd._codec import Codec
+from codec._base.errors import CodecError
+from codec._base.image import Pixels, as_array, from_pillow
 from codec.rd._extras import require
 
 _JPEG_QUALITIES = (20, 35, 50, 65, 80, 90)
 _AVIF_QUALITIES = (15, 30, 45, 60, 75, 85)
+
+
+class CodecParts(NamedTuple):
+    """The arguments of an `rd.Codec`."""
+
+    name: str
+    encode: Callable[[Pixels, Any], bytes]
+    decode: Callable[[bytes], Pixels]
+    settings: Sequence[Any]
+    version: str
 
 
 def _check_image(image: Pixels, *, alpha: bool = True, deep_grey: bool = False) -> None:
@@ -105,19 +114,19 @@ def _through_pillow(
     encode: Callable[[Pixels, Any], bytes],
     settings: tuple[float, ...],
     name: str,
-) -> Codec:
+) -> CodecParts:
     if feature not in PIL.features.get_supported():
         raise ImportError(f"the peer {name} needs a Pillow with {library}: pip install -U Pillow")
     version = f"{library} {PIL.features.version(feature)} (Pillow {PIL.__version__})"
-    return Codec(
+    return CodecParts(
         name, encode, _decode_avif if feature == "avif" else _pillow_decode, settings, version
     )
 
 
-def _jpegli(name: str) -> Codec:
+def _jpegli(name: str) -> CodecParts:
     version = f"pyjpegli {require('pyjpegli', 'the peer jpegli', 'pyjpegli').__version__}"
     # Decoded by libjpeg, as nearly every viewer of such a file will do.
-    return Codec(
+    return CodecParts(
         name,
         _encode_jpegli,
         _pillow_decode,
@@ -126,18 +135,18 @@ def _jpegli(name: str) -> Codec:
     )
 
 
-def _jpegxl(name: str) -> Codec:
+def _jpegxl(name: str) -> CodecParts:
     imagecodecs = require("imagecodecs", "the peer jpegxl")
     if not imagecodecs.JPEGXL.available:
         raise ImportError("the peer jpegxl needs libjxl: pip install -U imagecodecs")
     version = f"{imagecodecs.jpegxl_version()} (imagecodecs {imagecodecs.__version__})"
-    return Codec(name, _encode_jpegxl, _decode_jpegxl, (9, 6, 4, 2.5, 1.6, 1), version)
+    return CodecParts(name, _encode_jpegxl, _decode_jpegxl, (9, 6, 4, 2.5, 1.6, 1), version)
 
 
 _encode_avif_444_psnr = partial(_encode_avif, subsampling="4:4:4", advanced={"tune": "psnr"})
 
 # Each makes the codec from its name, or says what to install.
-PEERS: dict[str, Callable[[str], Codec]] = {
+PEERS: dict[str, Callable[[str], CodecParts]] = {
     "libjpeg-turbo": partial(
         _through_pillow, "libjpeg_turbo", "libjpeg-turbo", _encode_libjpeg, _JPEG_QUALITIES
     ),

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from statistics import fmean, median
 from typing import TYPE_CHECKING, Any
 
-from codec._checks import one_of
-from codec._errors import CodecError
+from codec._base.checks import one_of
+from codec._base.errors import CodecError
 from codec.rd._extras import require
 from codec.rd._metrics import metric_named
 from codec.rd._row import Row, group_by, metric_names

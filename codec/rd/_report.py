@@ -5,8 +5,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from codec import __version__
-from codec._errors import CodecError
+from codec._base.errors import CodecError
+from codec._base.version import __version__
 from codec.rd._crops import Gallery
 from codec.rd._extras import require
 from codec.rd._metrics import metric_named

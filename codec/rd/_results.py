@@ -4,8 +4,9 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from codec._errors import CodecError, warn
-from codec._files import PathLike, read_source, write_file
+from codec._base.errors import CodecError, warn
+from codec._base.files import PathLike, read_source, write_file
+from codec._base.identity import check_not_an_input
 from codec.rd._codec import Codec
 from codec.rd._csv import format_csv, parse_csv
 from codec.rd._extras import require
@@ -53,7 +54,8 @@ class Results:
             raise CodecError(f"{os.fspath(path)}: {error}") from None
 
     def to_csv(self, path: PathLike) -> None:
-        """Write every row, whole or not at all. A file already at `path` is replaced."""
+        """Write every row, whole or not at all. Any file but a swept image is replaced."""
+        check_not_an_input(path, self._image_files(None))
         write_file(path, format_csv(self._rows, _folder_of(path)))
 
     def to_pandas(self) -> "pandas.DataFrame":
@@ -141,13 +143,19 @@ class Results:
         Parameters
         ----------
         path
-            Written whole or not at all. A file already there is replaced.
+            Written whole or not at all. Any file but a swept image is replaced.
         anchor
             By default libjpeg-turbo if it was swept, or else the first lossy codec.
         images
             The folder of the images, if they are no longer where they were swept.
         """
+        check_not_an_input(path, self._image_files(images))
         write_file(path, self._page(anchor, images))
+
+    def _image_files(self, folder: PathLike | None) -> set[str]:
+        """Where the images were swept, and where they are if they have moved to `folder`."""
+        moved = {os.path.join(folder, row.image) for row in self._rows} if folder else set()
+        return moved | {row.path for row in self._rows if row.path}
 
     def _page(self, anchor: str | None, folder: PathLike | None) -> bytes:
         from codec.rd._crops import make_gallery

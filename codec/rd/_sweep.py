@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from codec._checks import flag, listed
-from codec._errors import CodecError
-from codec._files import PathLike
+from codec._base.checks import flag, listed
+from codec._base.errors import CodecError
+from codec._base.files import PathLike
+from codec._base.system.processes import end_programs
 from codec.rd._codec import Codec, setting_text
 from codec.rd._images import Images, ImageSource, load_picture, name_images, path_of
 from codec.rd._measure import Task, failed
@@ -42,7 +43,9 @@ class _Plan:
             for codec in codecs.values()
             for setting in codec.settings
         ]
+        self.total = len(images) * len(self.points)
         self.finished: dict[tuple[str, str, str], Row] = {}
+        self.with_alpha: set[str] = set()  # the names of such images, as they are loaded
 
     def _blank_rows(self, image: Row) -> Iterator[tuple[Row, Codec, Any]]:
         for codec, setting, text in self.points:
@@ -58,6 +61,8 @@ class _Plan:
             image, picture = Row("", name, path=path_of(source)), None
             try:
                 picture = load_picture(source)
+                if picture.has_alpha:
+                    self.with_alpha.add(name)
                 height, width = picture.pixels.shape[:2]
                 image = replace(
                     image, width=width, height=height, image_hash=picture.content_hash()
@@ -65,7 +70,7 @@ class _Plan:
             except (CodecError, OSError, MemoryError) as error:
                 image = failed(image, error)
             for row, codec, setting in self._blank_rows(image):
-                known = store.get(row, self.metrics)
+                known = store.get(row, self.metrics, name in self.with_alpha)
                 if picture and not known:
                     yield Task(row, picture, codec, setting, self.metrics)
                 else:
@@ -82,6 +87,11 @@ class _Plan:
         return Results(
             [self.finished[key] for key in keys if key in self.finished], self.codecs, self.images
         )
+
+    def attach_results(self, error: BaseException) -> None:
+        error.results = self.results()  # type: ignore[attr-defined]
+        if done := len(self.finished):
+            error.add_note(f"{done} of {self.total} rows are in this exception's .results")
 
 
 @contextlib.contextmanager
@@ -112,7 +122,7 @@ def sweep(
     """Encode, decode and score every image with every codec at each of its settings.
 
     An image or a codec that fails gets rows with an ``error``, and the rest goes on. After Ctrl-C,
-    the `KeyboardInterrupt` holds the finished rows as its attribute ``results``.
+    or an error that ends the sweep, the exception holds the finished rows as ``results``.
 
     Parameters
     ----------
@@ -140,19 +150,21 @@ def sweep(
     12
     """
     plan = _Plan(name_images(images), _resolve_codecs(codecs), check_metrics(metrics))
-    total = len(plan.images) * len(plan.points)
     try:
         with (
             open_store(store) as kept,
-            _progress_bar(total, flag("progress", progress)) as advance,
+            _progress_bar(plan.total, flag("progress", progress)) as advance,
             contextlib.closing(run_tasks(plan.tasks(kept, advance), jobs, executor)) as rows,
         ):
             for row in rows:
                 plan.finish(row)
-                kept.put(row)
+                kept.put(row, row.image in plan.with_alpha)
                 advance()
     except KeyboardInterrupt as interrupt:
-        interrupt.results = plan.results()  # type: ignore[attr-defined]
-        interrupt.add_note(f"{len(plan.finished)} of {total} rows are in this exception's .results")
+        end_programs()  # those of an executor's threads
+        plan.attach_results(interrupt)
+        raise
+    except Exception as error:
+        plan.attach_results(error)
         raise
     return plan.results()

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from codec._checks import one_of
-from codec._errors import CodecError
+from codec._base.checks import one_of
+from codec._base.errors import CodecError
 from codec.rd._bd_rate import Curve, compare_curves, make_curve
 from codec.rd._metrics import metric_named
 from codec.rd._row import Row, group_by, metric_names

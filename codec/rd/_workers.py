@@ -2,16 +2,15 @@
 
 import itertools
 import os
-import signal
 import threading
-import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
-from multiprocessing import resource_tracker
+from multiprocessing import connection, resource_tracker
 from typing import Any
 
-from codec._checks import integer
-from codec._errors import CodecError
+from codec._base.checks import integer
+from codec._base.errors import CodecError
+from codec._base.system.processes import ignore_interrupts, interrupts_held, wait_until_orphaned
 from codec.rd._extras import require
 from codec.rd._measure import Task, failed, measure
 from codec.rd._row import Row
@@ -62,23 +61,30 @@ def _start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        wait_until_orphaned(parent)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass on to a codec's commands
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    ignore_interrupts()
     threading.Thread(target=watch, daemon=True).start()
 
 
 def _launch(pool: Any) -> None:
     """Start the workers with Ctrl-C blocked, or it would break their imports with a traceback."""
     resource_tracker.ensure_running()  # which unblocks it on its own first start
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
+    with interrupts_held():
         pool.submit(int)
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _end_workers(pool: Any) -> None:
+    """End the workers alone, so that the guard of each one's command lives to kill all of it.
+
+    loky would kill each worker's descendants, guard and all, and miss those whose parent has gone.
+    """
+    workers = list(pool._processes.values())
+    for worker in workers:
+        worker.terminate()
+    for worker in workers:
+        connection.wait([worker.sentinel], timeout=1)
 
 
 def _stop(pool: Any, earlier_threads: list[threading.Thread]) -> None:
@@ -101,6 +107,9 @@ def _in_one_pool(jobs: int, tasks: Iterator[Task]) -> Rows:
     try:
         _launch(pool)
         yield from _on_executor(pool, itertools.chain([first], tasks), jobs)
+    except BaseException:
+        _end_workers(pool)
+        raise
     finally:
         _stop(pool, threads)
 

@@ -8,6 +8,7 @@ from codec.transforms._blocks import (
     unzigzag,
     zigzag,
 )
+from codec.transforms._resize import resize
 from codec.transforms._wavelets import dwt2, idwt2, klt
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "idwt2",
     "klt",
     "quantize_blocks",
+    "resize",
     "unzigzag",
     "zigzag",
 ]

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from codec import _kernels
-from codec._checks import regular_array
-from codec._errors import CodecError
+from codec._base.checks import regular_array
+from codec._base.errors import CodecError
 
 _ZIGZAG = np.array(_kernels.zigzag_order())
 

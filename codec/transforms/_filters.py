@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from codec._errors import CodecError
+from codec._base.errors import CodecError
 
 Floats = NDArray[np.float64]
 

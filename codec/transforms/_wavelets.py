@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec import _kernels
-from codec._checks import integer, regular_array
-from codec._errors import CodecError
-from codec._klt import axes_of
+from codec._base.checks import integer, regular_array
+from codec._base.errors import CodecError
 from codec.transforms._filters import (
     CDF_53,
     CDF_97,
@@ -20,6 +19,7 @@ from codec.transforms._filters import (
     Floats,
     find_filters,
 )
+from codec.transforms._klt import axes_of
 
 _GROWTH_BITS = 2
 

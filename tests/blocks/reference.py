@@ -1,10 +1,11 @@
-"""A slow decoder that follows docs/block-coders.md, and shares no code with the library's."""
+"""A slow decoder that follows docs/spec/blocks.md, and shares no code with the library's."""
 
 import numpy as np
 
-from codec._container import open_cdc
-from codec._limits import NO_LIMITS
+from tests.cdc.reference import parse
 from tests.zerotree.reference import ArithmeticDecisions
+
+CHECKSUM_BITS = 32
 
 
 class Stream(ArithmeticDecisions):
@@ -34,7 +35,7 @@ def limited(values):
 
 class Decoder:
     def __init__(self, file):
-        self.file, self.read = file, Stream(bytes(file.checked_payload()))
+        self.file, self.read = file, Stream(file.payload)
         self.lowest, self.highest, self.step = map(self.read.plain, (3, 3, 24))
         self.axes = 1 if file.channels < 3 else 3
         size = [side + -side % (1 << self.lowest) for side in (file.height, file.width)]
@@ -184,6 +185,31 @@ class Fractal(Decoder):
                 self.canvas[block] = limited(mean + (detail * scale >> 4))
 
 
+def decoder_for(data):
+    file = parse(data)
+    return {"btc": Btc, "vq": Vq, "fractal": Fractal}[file.coder](file)
+
+
 def decode(data):
-    file = open_cdc(data, NO_LIMITS)
-    return {"btc": Btc, "vq": Vq, "fractal": Fractal}[file.format](file).pixels()
+    return decoder_for(data).pixels()
+
+
+def bit_budget(data):
+    decoder = decoder_for(data)
+    decoder.pixels()
+    file, spent = decoder.file, decoder.read.spent
+    tables = "codebooks" if file.coder == "vq" else "parameters"
+    parts = {
+        "header": 8 * (len(data) - len(file.payload)) - CHECKSUM_BITS,
+        "checksum": CHECKSUM_BITS,
+        tables: spent["start"] + spent["size"] + spent["cell"],
+        "quadtree": spent["split"] + spent["detailed"],
+        "means": spent["mean"],
+        "bitmaps": spent["bitmap"],
+        "indices": spent["index"],
+        "domains": spent["across"] + spent["down"] + spent["isometry"],
+        "contrasts": spent["contrast"] + spent["scale"],
+        "alpha": spent["alpha"],
+        "framing": 8 * len(file.payload) - spent.total(),
+    }
+    return {name: bits for name, bits in parts.items() if bits}

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import codec
 from codec import _kernels
-from codec._encoder import EFFORTS, TUNES
+from codec._formats.encoder import EFFORTS, TUNES
 from codec.metrics import psnr
 from tests.blocks import reference
+from tests.cdc.reference import forge, parse
 from tests.support import images, kodak, largest_error, noise, photo
-from tests.test_container import reader_of, rewrapped
 
 
 @pytest.fixture(params=["btc", "vq", "fractal"])
@@ -160,25 +160,28 @@ def test_what_cannot_be_done_raises(format, options, message):
         codec.encode(photo(), format, **options)
 
 
-def test_bit_budget_names_the_parts(format):
-    data = codec.encode(np.dstack([photo(), noise((96, 128))]), format)
+@pytest.mark.parametrize("block", [None, 4])
+def test_each_part_of_the_bit_budget_is_what_the_specification_reads(format, block):
+    image = np.dstack([photo(64, 90), photo(64, 90)[:, :, 0] // 32])
+    data = codec.encode(image, format, block=block, quality=85)
     budget = codec.bit_budget(data)
+    assert budget == reference.bit_budget(data)
     own = {
-        "btc": {"bitmaps", "contrasts"},
+        "btc": {"parameters", "bitmaps", "contrasts"},
         "vq": {"codebooks", "indices"},
-        "fractal": {"domains", "contrasts"},
+        "fractal": {"parameters", "domains", "contrasts"},
     }
-    assert all(budget[part] > 500 for part in own[format] | {"quadtree", "means"})
-    assert budget["alpha"] == pytest.approx(8.5 * 96 * 128, rel=0.15)
-    assert 0 < budget["framing"] <= 32
+    common = {"header", "checksum", "quadtree", "means", "alpha", "framing"}
+    assert set(budget) == own[format] | common
+    assert budget["framing"] <= 32
 
 
 def test_a_payload_of_the_wrong_length_is_refused(format):
     data = codec.encode(photo(24, 40), format)
-    payload = bytes(reader_of(data).checked_payload())
+    payload = parse(data).payload
     for forged in payload[:-1], payload + b"\0":
         with pytest.raises(codec.DecodeError):
-            codec.decode(rewrapped(data, forged))
+            codec.decode(forge(data, forged))
 
 
 def test_the_decoder_keeps_to_max_memory(format):

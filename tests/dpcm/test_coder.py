@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import codec
 from codec import _kernels
-from codec._encoder import EFFORTS
+from codec._formats.encoder import EFFORTS
 from tests.support import (
     SAMPLES,
     images,
@@ -161,14 +161,6 @@ def test_quality_means_the_same_at_every_depth():
         for image in (photo(), deep)
     ]
     assert errors[1] / 257 == pytest.approx(errors[0], abs=1)
-
-
-def test_bit_budget_names_the_parts():
-    data = codec.encode(np.dstack([photo(), photo()[..., 0]]), "dpcm")
-    parts = codec.bit_budget(data)
-    assert sum(parts.values()) == 8 * len(data)
-    assert parts["alpha"] > parts["green or grey"] > max(parts["red"], parts["blue"])
-    assert parts["parameters"] == 8 * 23
 
 
 @pytest.mark.parametrize("quality", [30, 50, 75])

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import codec
-from codec.jpeg._segments import SOS, read_segments
-from codec.jpeg._structure import read_frame
+from codec._formats.jpeg.segments import SOS, read_segments
+from codec._formats.jpeg.structure import read_frame
 from tests.support import corruptions, photo, pillow_encode
 
 FILES = {

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec.jpeg._encoder import SUBSAMPLINGS
+from codec._formats.jpeg.encoder import SUBSAMPLINGS
 from codec.metrics import psnr, ssimulacra2
 from tests.support import images, largest_error, noise, photo, pillow_decode, pillow_encode, program
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import codec
 from codec._cli.inspect import command as inspect
-from codec.jpeg._segments import SOS, read_segments
+from codec._formats.jpeg.segments import SOS, read_segments
 from codec.transforms import dequantize_blocks, idct8x8
 from tests.support import (
     corruptions,
@@ -157,7 +157,4 @@ def test_damage_gives_only_our_own_errors(options):
 def test_decoding_imports_none_of_this():
     script = "import codec, sys; codec.decode(sys.stdin.buffer); print(*sys.modules)"
     loaded = run_python("-c", script, input=pillow_encode(photo())).stdout.split()
-    assert {name for name in loaded if name.startswith(b"codec.jpeg.")} == {
-        b"codec.jpeg._reader",
-        b"codec.jpeg._segments",
-    }
+    assert {name for name in loaded if b".jpeg." in name} == {b"codec._formats.jpeg.reader"}

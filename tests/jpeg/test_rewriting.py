@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
+from codec._formats.jpeg.segments import DHT, read_segments
 from codec.jpeg import read_coefficients, recompress, transform, write_coefficients
-from codec.jpeg._segments import DHT, read_segments
 from codec.jpeg._write import plane_shape
 from tests.support import (
     largest_error,
@@ -206,7 +206,8 @@ def test_recompress_keeps_further_pictures():
     before.seek(1)
     after.seek(1)
     assert np.array_equal(before, after)
-    assert PIL.Image.open(io.BytesIO(transform(data, rotate=90))).format == "JPEG"
+    with pytest.warns(codec.CodecWarning, match="a further picture is left out"):
+        assert PIL.Image.open(io.BytesIO(transform(data, rotate=90))).format == "JPEG"
 
 
 def test_recompress_command(tmp_path):

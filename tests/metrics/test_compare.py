@@ -7,7 +7,7 @@ import pytest
 
 import codec
 from codec import metrics
-from tests.support import photo, pillow_decode, run_codec
+from tests.support import photo, run_codec
 
 A, B = photo(), photo() & 0xF8
 
@@ -75,11 +75,11 @@ def test_the_heat_map(run, tmp_path):
     codec.save(tmp_path / "spotted.png", spotted)
     assert run("a.png", "spotted.png", "--heatmap", "map.png").returncode == 0
     written = (tmp_path / "map.png").read_bytes()
-    np.testing.assert_array_equal(pillow_decode(written).any(axis=2), (spotted != A).any(axis=2))
+    np.testing.assert_array_equal(codec.decode(written).any(axis=2), (spotted != A).any(axis=2))
     assert b"--force" in run("a.png", "b.png", "--heatmap", "map.png").stderr
     assert (tmp_path / "map.png").read_bytes() == written
     dimmer = run("a.png", "spotted.png", "--heatmap", "-", "--heatmap-max", 500).stdout
-    assert 0 < pillow_decode(dimmer).max() < pillow_decode(written).max()
+    assert 0 < codec.decode(dimmer).max() < codec.decode(written).max()
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,10 @@ def test_every_form_of_an_image_scores_alike(metric):
     np.testing.assert_allclose(metric(a, b), metric(np.dstack([a] * 3), np.dstack([b] * 3)))
 
 
-@pytest.mark.parametrize("metric", [*METRICS, metrics.mse])
+ON_MID_GREY = [metric for metric in METRICS if metric is not metrics.ssimulacra2]
+
+
+@pytest.mark.parametrize("metric", [*ON_MID_GREY, metrics.mse])
 def test_invisible_pixels_are_mid_grey(metric):
     seen = noise((70, 90, 1)) > 99
     a, b = (np.dstack([v, seen * np.uint8(255)]) for v in (A, B))

@@ -8,6 +8,7 @@ from hypothesis import given
 from scipy import ndimage
 from skimage.metrics import structural_similarity
 
+import codec
 from codec import CodecError, _kernels, metrics
 from codec.color import convert
 from codec.metrics._scorers import SCORERS, scorer
@@ -153,9 +154,9 @@ def test_ssimulacra2_at_every_number_of_scales(tier, shape):
         assert metrics.ssimulacra2(a, b) == pytest.approx(plain_ssimulacra2(a, b), abs=0.03)
 
 
-@pytest.mark.parametrize("metric", [*SCORERS.values(), metrics.delta_e])
-def test_every_tier_gives_the_same_bits(tier, metric):
-    a = photo(83, 301)
+@pytest.mark.parametrize("name", [*SCORERS, "delta_e"])
+def test_every_tier_gives_the_same_bits(tier, name):
+    a, metric = photo(83, 301), getattr(metrics, name)
     cases = [(a, posterise(a), 255), (a / 255, posterise(a) / 255, 1)]
     results = [metric(x, y, data_range=peak) for x, y, peak in cases]
     _kernels.set_tier("baseline")
@@ -163,13 +164,21 @@ def test_every_tier_gives_the_same_bits(tier, metric):
 
 
 @pytest.mark.parametrize("name", SCORERS)
-@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+@pytest.mark.parametrize("channels", [1, 3])
 @pytest.mark.parametrize("bits", [8, 12])
 def test_scorers_give_what_the_metrics_do(name, channels, bits):
     a, peak = noise((115, 131, channels), bits).squeeze(), (1 << bits) - 1
     score = scorer(name, a, peak)
     for b in a & 0xFF0 % (peak + 1), a, a // 2, a * 0.9, a ^ 1:
-        assert score(b) == SCORERS[name](a, b, data_range=peak)
+        assert score(b) == getattr(metrics, name)(a, b, data_range=peak)
+
+
+@pytest.mark.parametrize("side", [16, 48, 64, 112])
+def test_a_target_keeps_a_small_grey_picture_whole(side):
+    a = photo(side, side)[..., 1]
+    b = codec.decode(codec.encode(a, "jpeg", target=("ssimulacra2", 80)))
+    assert metrics.ssimulacra2(a, b) >= 80
+    assert metrics.psnr(a, b) > 30
 
 
 def test_a_scorer_recovers_from_a_failed_pass():

@@ -103,7 +103,7 @@ def test_diffusion_matches_the_textbook(tier, dither, shares):
 
 
 @pytest.mark.parametrize("shape", [(70, 45), (33, 3), (1, 90), (90, 1)])
-def test_swaths_match_a_pixel_by_pixel_loop(tier, shape):
+def test_the_wavefront_matches_a_pixel_by_pixel_loop(tier, shape):
     grey, levels = noise(shape, seed=4), np.array([0, 90, 170, 255])
     found, palette = np.empty(shape, np.uint8), (levels * 0x010101 | 0xFF000000).astype(np.uint32)
     axes, curves = np.eye(4, dtype=np.float32), np.tile(np.arange(256, dtype=np.float32), (2, 1))

@@ -2,17 +2,14 @@ import contextlib
 import json
 import os
 import signal
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import pytest
 
 import codec
 from codec import rd
 from tests.rd.toys import sweep, toy, untimed
-from tests.support import photo, run_codec
+from tests.support import photo, run_codec, start_codec
 
 
 @pytest.fixture
@@ -64,11 +61,9 @@ def test_a_stopped_sweep_goes_on_where_it_was(folder, stop):
     )
     own = ["--command", "copy", "sh encode.sh {input} {setting}", "cat {input}", "1,2,3,4"]
     arguments = ["sweep", "in", "-o", "r.csv", "-j1", *own]
-    with subprocess.Popen(
-        [sys.executable, "-m", "codec", *arguments],
+    with start_codec(
+        *arguments,
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(Path(codec.__file__).parent.parent)},
-        stderr=subprocess.PIPE,
         process_group=0,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a runner may ignore it
     ) as process:

@@ -1,13 +1,15 @@
 import contextlib
+import pickle
 import sqlite3
 
 import numpy as np
 import pytest
 
-from codec import CodecError
+from codec import CodecError, rd
+from codec.rd._built_in import build_files
 from codec.rd._codec import setting_text
 from tests.rd.toys import coarsen, sweep, toy
-from tests.support import photo
+from tests.support import noise, photo, run_python
 
 # A store of every schema version that was released. Add to these; never change one.
 RELEASED_STORES = {
@@ -48,6 +50,25 @@ def test_released_stores_still_answer(tmp_path, version):
         0.25,
     ]
     assert sweep(image, toy(), store=store) == sweep(image, toy(), store=store)
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_old_ssimulacra2_of_pictures_with_alpha_is_measured_again(tmp_path, channels):
+    store, image = tmp_path / "old.sqlite", noise((16, 16, channels))
+    calls = []
+    counting = toy(settings=[32], encode=lambda *given: calls.append(1) or coarsen(*given))
+
+    def score(metric):
+        return sweep(image, counting, metric, store=store).to_pandas()[metric].item()
+
+    right = score("ssimulacra2")
+    run_sql(store, """UPDATE points SET scores = '{"ssimulacra2": 100, "psnr": 7}'""")
+    assert score("psnr") == 7
+    score("ssim")  # writing the row again must not make its other scores trusted
+    calls.clear()
+    expected = (right, 1) if channels in (2, 4) else (100, 0)
+    for _ in range(2):
+        assert (score("ssimulacra2"), len(calls)) == expected
 
 
 def test_settings_keep_their_spelling():
@@ -101,3 +122,23 @@ def test_other_files_are_refused_and_left_alone(tmp_path, make, message):
     with pytest.raises(CodecError, match=message):
         sweep(photo(8, 8), toy(), store=path)
     assert path.read_bytes() == before
+
+
+def test_the_version_covers_all_that_a_codec_runs():
+    script = """
+import sys, codec, numpy as np
+for format in codec._api.registry.ENCODERS:
+    codec.decode(codec.encode(np.zeros((16, 16, 3), np.uint8), format))
+codec.metrics
+print(*(module.__file__ for name, module in sys.modules.items() if name[:6] == "codec."), sep="\\n")
+"""
+    loaded = set(run_python("-c", script, text=True).stdout.splitlines())
+    hashed = set(map(str, build_files()))
+    assert len(loaded) > 30
+    assert loaded <= hashed
+    assert not any(name.endswith((".c", ".pyc", "_sweep.py")) for name in hashed)
+
+
+def test_pickles_of_the_release_find_their_codecs():
+    assert pickle.loads(b"ccodec.rd._named\nNamedCodec\n.") is type(rd.Codec.named("png"))
+    assert pickle.loads(b"ccodec.rd._named\n_encode_ours\n.") is rd.Codec.named("png").encode.func

@@ -11,7 +11,7 @@ import pytest
 
 import codec
 from codec import CodecError, metrics, rd
-from codec._formats import ENCODERS
+from codec._api.registry import ENCODERS
 from codec.rd._peers import PEERS
 from tests.rd.toys import coarsen, restore, sweep, toy, untimed
 from tests.support import noise, photo, pillow_encode, shared
@@ -81,7 +81,7 @@ def test_peers_take_an_image_whole_or_refuse_it(name):
 
 @pytest.mark.parametrize(
     ("name", "module", "advice"),
-    [("jpegli", "pyjpegli", "pip install 'pyjpegli'"), ("jpegxl", "imagecodecs", r"codec\[rd\]")],
+    [("jpegli", "pyjpegli", "pip install 'pyjpegli'"), ("jpegxl", "imagecodecs", r"'\.\[rd\]' in")],
 )
 def test_a_missing_peer_says_what_to_install(monkeypatch, name, module, advice):
     monkeypatch.setitem(sys.modules, module, None)

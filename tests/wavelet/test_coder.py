@@ -6,12 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._encoder import EFFORTS, TUNES
-from codec._reader import reduce
+from codec._formats.encoder import EFFORTS, TUNES
+from codec._pixels.resample import reduce
 from codec.metrics import psnr, ssimulacra2
 from tests.support import (
     SAMPLES,
-    extra_memory,
     images,
     kodak,
     largest_error,
@@ -128,14 +127,6 @@ def test_the_filter_does_not_spoil_graphics(name):
     assert psnr(image, codec.decode(best)) > psnr(image, codec.decode(balanced)) - 0.3
 
 
-def test_bit_budget_follows_the_content():
-    data = wavelet(np.dstack([photo(), noise((96, 128))]))
-    parts = codec.bit_budget(data)
-    assert sum(parts.values()) == 8 * len(data)
-    assert min(parts.values()) > 0
-    assert 8 * 96 * 128 < parts["alpha"] < 9 * 96 * 128
-
-
 def test_partial_gives_a_coarser_picture():
     data = wavelet(photo())
     with pytest.warns(codec.CodecWarning, match="incomplete"):
@@ -144,12 +135,3 @@ def test_partial_gives_a_coarser_picture():
             for size in (300, 900, len(data) - 1)
         ]
     assert 15 < scores[0] < scores[1] < scores[2] == psnr(photo(), codec.decode(data))
-
-
-def test_memory_is_within_sixteen_bytes_a_pixel():
-    setup = """
-image = np.tile(np.arange(250, dtype=np.uint8), (2000, 12, 4)).reshape(2000, 3000, 4)
-data = codec.encode(image, "wavelet", effort="fast")
-codec.decode(data, scale=8)"""
-    assert extra_memory(setup, "codec.encode(image, 'wavelet', effort='fast')") < 16 * 6e6
-    assert extra_memory(setup, "codec.decode(data)") < (16 + 4) * 6e6

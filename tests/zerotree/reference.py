@@ -1,4 +1,4 @@
-"""A slow decoder that follows docs/zerotree.md line by line, and shares only the transforms."""
+"""A slow decoder that follows docs/spec/zerotree.md, and shares only the transforms."""
 
 import collections
 import contextlib
@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from codec import _kernels
-from codec._container import Cursor, open_cdc
-from codec._limits import NO_LIMITS
+from codec._base.fields import Cursor
+from tests.cdc.reference import parse
 
 ACTIVITY = [0, 1, 2, 3, 4, 5, 6, 7, 7, 8, 8, 9, 9, 10, 10, 10, 11, 11, 11, 11]
 CROWD = [0, 1, 2, 3, 4, 4, 5, 5, 6, 6, 6, 7, 7]
@@ -25,18 +25,39 @@ AROUND = [
 ]
 
 
-def raw_decisions(data):
-    bits = iter(np.unpackbits(np.frombuffer(data, np.uint8)).tolist())
-    return lambda *context: next(bits)
+class RawDecisions:
+    def __init__(self, data):
+        self.bits = iter(np.unpackbits(np.frombuffer(data, np.uint8)).tolist())
+        self.spent = collections.Counter()
+
+    def __call__(self, name, *context):
+        bit = next(self.bits)
+        self.spent[name] += 1
+        return bit
 
 
 class ArithmeticDecisions:
+    """`spent` counts the cost by the first item of each context. One that is no name goes with the
+    name before it."""
+
     def __init__(self, data):
         self.data, self.read = data, 4
         self.code, self.range = int.from_bytes(data[:4], "big"), 2**32 - 1
         self.models = collections.defaultdict(lambda: (32768, 0))
+        self.spent, self.name = collections.Counter(), "start"
+
+    def cost(self):
+        return 8 * self.read - self.range.bit_length()
 
     def __call__(self, *context):
+        if context and isinstance(context[0], str):
+            self.name = context[0]
+        before = self.cost()
+        bit = self.decide(context)
+        self.spent[self.name] += self.cost() - before
+        return bit
+
+    def decide(self, context):
         if self.read > len(self.data):
             raise StopIteration
         zero, seen = self.models[context]
@@ -208,9 +229,10 @@ def value_of(node, lossless):
     )
 
 
-def decode(data):
-    file = open_cdc(data, NO_LIMITS)
-    fields, channels, stream = Cursor(file.parameters), file.channels, bytes(file.checked_payload())
+def read(data):
+    """The pixels, and the bits that each kind of decision took."""
+    file = parse(data)
+    fields, channels, stream = Cursor(file.parameters, "header"), file.channels, file.payload
     flags, depth, rows = fields.take(3)
     filter, lossless, levels, fraction = flags & 3, flags & 8, depth & 15, depth >> 4
     means = np.frombuffer(fields.take(2 * channels), "<u2")
@@ -218,10 +240,10 @@ def decode(data):
     scales = [fields.take(1 + 3 * levels) for _ in range(rows)]
     scales += scales[-1:] * (channels - rows)
 
-    decide = (raw_decisions if flags & 4 else ArithmeticDecisions)(stream[1:])
+    decide = (RawDecisions if flags & 4 else ArithmeticDecisions)(stream[1:])
     passes = Passes(make_nodes(file.width, file.height, levels, scales), channels, lossless, decide)
     with contextlib.suppress(StopIteration):
-        getattr(passes, file.format)(reversed(range(min(sum(stream[:1]), 31))))
+        getattr(passes, file.coder)(reversed(range(min(sum(stream[:1]), 31))))
 
     planes = np.zeros((channels, file.height, file.width), np.int32)
     for node in passes.found:
@@ -241,4 +263,22 @@ def decode(data):
         samples[:, :, :3] = np.dstack([red + green, green, blue + green])
     elif channels >= 3:
         samples[:, :, :3] = samples[:, :, :3] @ axes.reshape(3, 3) >> 7
-    return ((2 * samples + (1 << fraction) >> fraction + 1) + means).clip(0, (1 << file.bits) - 1)
+    pixels = (2 * samples + (1 << fraction) >> fraction + 1) + means
+    return pixels.clip(0, (1 << file.bits) - 1), decide.spent
+
+
+def decode(data):
+    return read(data)[0]
+
+
+def bit_budget(data):
+    file, spent = parse(data), read(data)[1]
+    parts = {
+        "header": 8 * (len(data) - len(file.payload)),
+        "significance": spent["significance"],
+        "zerotrees" if file.coder == "ezw" else "sets": spent["branched"] + spent["branched b"],
+        "signs": spent["sign"],
+        "refinement": spent["refinement"],
+        "framing": 8 * len(file.payload) - spent.total(),
+    }
+    return {name: bits for name, bits in parts.items() if bits}

@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import codec
-from codec._reader import reduce
+from codec._pixels.resample import reduce
 from codec.metrics import psnr, ssimulacra2
 from tests.support import images, largest_error, noise, photo, pillow_decode, pillow_encode
+from tests.zerotree import reference
 
 pytestmark = pytest.mark.parametrize("format", ["ezw", "spiht"])
 ENTROPIES = st.sampled_from(["arithmetic", "raw"])
@@ -150,13 +151,13 @@ def test_awkward_arrays(format):
     assert codec.encode(image[::-1], format) == codec.encode(image[::-1].copy(), format)
 
 
-@pytest.mark.parametrize("entropy", ["arithmetic", "raw"])
-def test_bit_budget(format, entropy):
-    data = codec.encode(photo(), format, bpp=2, entropy=entropy)
-    for size in [*range(header_size(data), header_size(data) + 9), len(data)]:
+@pytest.mark.parametrize("options", [{}, {"entropy": "raw"}, {"lossless": True}])
+def test_each_part_of_the_bit_budget_is_what_the_specification_reads(format, options):
+    data = codec.encode(photo(20, 28), format, **options)
+    header = header_size(data)
+    for size in [*range(header, header + 9), header + 100, len(data)]:
         parts = codec.bit_budget(data[:size])
-        assert sum(parts.values()) == 8 * size
-        assert min(parts.values()) > 0
+        assert parts == reference.bit_budget(data[:size])
     trees = "zerotrees" if format == "ezw" else "sets"
     assert set(parts) == {"header", "significance", trees, "signs", "refinement", "framing"}
     assert parts["framing"] <= 40

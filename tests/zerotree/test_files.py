@@ -1,7 +1,6 @@
 """The format: its specification, and damage."""
 
 import contextlib
-import zlib
 
 import numpy as np
 import pytest
@@ -10,22 +9,12 @@ from hypothesis import strategies as st
 
 import codec
 from codec import _kernels
-from codec._container import open_cdc, varint
-from codec._limits import NO_LIMITS
+from tests.cdc.reference import forge, parse
 from tests.support import corruptions, images, photo
 from tests.zerotree import reference
 
 FORMATS = ["ezw", "spiht"]
 KINDS = [{}, {"entropy": "raw"}, {"lossless": True}, {"wavelet": "db3"}, {"wavelet": "5/3"}]
-
-
-def forge(data, size=None, parameters=None, stream=None):
-    """The file with some parts replaced, under a valid checksum."""
-    file = open_cdc(data, NO_LIMITS)
-    parameters = file.parameters if parameters is None else parameters
-    fields = [*(size or (file.width, file.height)), len(parameters)]
-    header = data[:7] + b"".join(map(varint, fields)) + parameters
-    return header + zlib.crc32(header).to_bytes(4, "little") + (stream or file.checked_payload())
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -53,10 +42,10 @@ def test_bytes_do_not_depend_on_the_tier(tier, options):
 @pytest.mark.parametrize("options", KINDS)
 def test_damage(format, options):
     data = codec.encode(photo(19, 30), format, **options)
-    file = open_cdc(data, NO_LIMITS)
+    file = parse(data)
     assert forge(data) == data
-    for stream in [b"\xff" * 9999, b"\x1f" + bytes(9999), *corruptions(file.checked_payload(), 30)]:
-        assert codec.decode(forge(data, stream=stream)).shape == (19, 30, 3)
+    for stream in [b"\xff" * 9999, b"\x1f" + bytes(9999), *corruptions(file.payload, 30)]:
+        assert codec.decode(forge(data, payload=stream)).shape == (19, 30, 3)
     decoded = 0
     for parameters in corruptions(file.parameters, 100):
         with contextlib.suppress(codec.DecodeError):
@@ -75,8 +64,8 @@ def test_damage(format, options):
 def test_a_forged_size_meets_the_limits(format):
     data = codec.encode(photo(19, 30), format)
     with pytest.raises(codec.LimitError, match="max_pixels"):
-        codec.decode(forge(data, (2**20, 2**20)))
-    large, limits = forge(data, (4000, 4000)), codec.Limits(max_memory=2**25)
+        codec.decode(forge(data, width=2**20, height=2**20))
+    large, limits = forge(data, width=4000, height=4000), codec.Limits(max_memory=2**25)
     for read in (codec.bit_budget, lambda data, limits: codec.decode(data, scale=8, limits=limits)):
         with pytest.raises(codec.LimitError, match="max_memory"):
             read(large, limits=limits)

@@ -13,18 +13,18 @@ from numpy.typing import NDArray
 
 import codec
 from codec import _kernels
-from codec._encoder import TUNES, Request
-from codec._image import Pixels
+from codec._base.image import Pixels
+from codec._formats.encoder import TUNES, Request
+from codec._formats.jpeg.coding import Coding
+from codec._formats.jpeg.encoder import FULL, HALVED
+from codec._formats.jpeg.recipe import Recipe
+from codec._formats.jpeg.segments import END_OF_IMAGE, JFIF_START
+from codec._formats.jpeg.tuning import Tuning, tuning
 from codec._metadata import NO_METADATA
-from codec.jpeg._coding import Coding
-from codec.jpeg._encoder import FULL, HALVED
-from codec.jpeg._recipe import Recipe
-from codec.jpeg._segments import END_OF_IMAGE, JFIF_START
-from codec.jpeg._tuning import Tuning, tuning
 from tools.descent import descend_by_nudges, write_tuning
 from tools.training import DECIBELS, load_crops
 
-TUNINGS = Path(codec.__file__).parent / "jpeg" / "tunings"
+TUNINGS = Path(codec.__file__).parent / "_formats" / "jpeg" / "tunings"
 
 # How far each field is nudged. Those of OCTAVE_FIELDS are multiplied by 2 to this power.
 NUDGES = {

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, softplus
 
-from codec._image import Pixels
-from codec._wavelet.models import BY_EFFORT, LOSSLESS
-from codec._wavelet.recipe import Recipe
-from codec._wavelet.tuning import tuning
+from codec._base.image import Pixels
+from codec._formats.cdc.wavelet.models import BY_EFFORT, LOSSLESS
+from codec._formats.cdc.wavelet.recipe import Recipe
+from codec._formats.cdc.wavelet.tuning import tuning
 from tools.training import load_crops
 from tools.wavelet import layout
 from tools.wavelet.layout import GROUPS, HIDDEN, KINDS, MAGNITUDE_TAPS, TAIL_PLACES, TAPS, paired
@@ -24,7 +24,7 @@ from tools.wavelet.layout import GROUPS, HIDDEN, KINDS, MAGNITUDE_TAPS, TAIL_PLA
 BATCH = 1024
 # Coefficients whose neighbours are all zero are most of the data and teach little.
 FLAT_KEPT = 8
-# `fast` does with these of the taps that core/wavelet/context_simd.c lists.
+# `fast` does with these of the taps that core/wavelet/taps_simd.c lists.
 FAST_TAPS = [0, 1, 2, 3, 5, 7, 8, 11, 19, 27, 28, 29, 31]
 
 

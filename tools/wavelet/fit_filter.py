@@ -11,9 +11,9 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from codec._image import Pixels
-from codec._wavelet.models import BY_EFFORT
-from codec._wavelet.tuning import tuning
+from codec._base.image import Pixels
+from codec._formats.cdc.wavelet.models import BY_EFFORT
+from codec._formats.cdc.wavelet.tuning import tuning
 from tools.training import load_crops
 from tools.wavelet import layout
 from tools.wavelet.fit_tuning import ordinary_step, round_trip

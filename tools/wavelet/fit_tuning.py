@@ -11,23 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 import codec
-from codec._container import wrap
-from codec._encoder import EFFORTS, TUNES, Request
-from codec._image import Pixels
+from codec._base.image import Pixels
+from codec._formats.cdc.container import wrap
+from codec._formats.cdc.wavelet.models import BY_EFFORT
+from codec._formats.cdc.wavelet.recipe import Recipe, busyness
+from codec._formats.cdc.wavelet.tuning import USUAL_BUSYNESS, Tuning, tuning
+from codec._formats.encoder import EFFORTS, TUNES, Request
 from codec._metadata import NO_METADATA
-from codec._wavelet.models import BY_EFFORT, model_tables
-from codec._wavelet.recipe import Recipe, busyness
-from codec._wavelet.tuning import USUAL_BUSYNESS, Tuning, tuning
 from tools.descent import descend_by_nudges, write_tuning
 from tools.training import DECIBELS, load_crops
-from tools.wavelet.layout import TABLES
+from tools.wavelet.layout import TABLES, built_model
 
 # How far each field is nudged. Those of the masking are in octaves.
 NUDGES = {
     "steps": 0.2,
     "diagonal": 0.2,
     "low_band": 0.3,
-    "price": 0.04,
+    "rate_weight": 0.04,
     "shrink": 0.06,
     "tilt": 0.1,
     "gains": 0.035,
@@ -48,7 +48,7 @@ def round_trip(
     pixels: Pixels, effort: str, chosen: Tuning, step: float, bits: int = 8
 ) -> tuple[int, Pixels]:
     model = BY_EFFORT[effort]
-    payload = Recipe(pixels, bits, model_tables(model), chosen, 6).payload(step, 1)
+    payload = Recipe(pixels, bits, built_model(model), chosen, 6).payload(step, 1)
     data = wrap(Request("wavelet", pixels, bits, effort, "", NO_METADATA, 1), model, payload)
     return len(data), codec.decode(data, threads=1)
 
@@ -96,7 +96,7 @@ def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
         change = nudge * next(rest)
         return round(float(value * 2**change if name == "masking" else value + change), 4)
 
-    scale = {"price": start.price / 0.4}
+    scale = {"rate_weight": start.rate_weight / 0.4}
     changed = {
         name: move(getattr(start, name), name, NUDGES[name] * scale.get(name, 1)) for name in fields
     }

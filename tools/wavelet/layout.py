@@ -3,13 +3,16 @@
 from pathlib import Path
 from typing import Any
 
+import click
 import numpy as np
 from numpy.typing import NDArray
 
-from codec import _wavelet
-from codec._wavelet.models import FILE_NAMES, model_tables
+from codec._formats.cdc.wavelet.models import model_tables
 
-TABLES = Path(_wavelet.__file__).parent / "tables"
+PACKAGE = Path(__file__).parents[2] / "codec"
+TABLES = PACKAGE / "_formats" / "cdc" / "wavelet" / "tables"
+MODELS = PACKAGE / "core" / "cdc" / "models"  # the next build takes them in
+MODEL_NAMES = ("lossless", "plain-linear", "trellis-linear", "trellis-network")  # by id
 
 MAGNITUDE_TAPS, TAPS, KINDS, GROUPS, HIDDEN = 27, 41, 6, 9, 32
 ZERO_BINS, TAIL_BINS, TAIL_PLACES, SIGN_BINS = 64, 40, 12, 16
@@ -40,10 +43,14 @@ _BYTES = ["zero", "tail", "sign", "likely_negative", "kind", "group", "quantizer
 SAMPLE = np.dtype([("taps", "<i2", 2 * TAPS), ("index", "<i4"), *((name, "u1") for name in _BYTES)])
 
 
+def model_path(number: int) -> Path:
+    return MODELS / f"wavelet-{MODEL_NAMES[number]}.bin"
+
+
 def read_model(number: int) -> NDArray[Any]:
     """The model as it stands, or an untrained one if it has no file yet."""
-    dtype = NETWORK_MODEL if "network" in FILE_NAMES[number] else LINEAR_MODEL
-    path = TABLES / FILE_NAMES[number]
+    dtype = NETWORK_MODEL if "network" in MODEL_NAMES[number] else LINEAR_MODEL
+    path = model_path(number)
     if path.exists():
         return np.fromfile(path, dtype).reshape(())
     model = np.zeros((), dtype)
@@ -52,9 +59,18 @@ def read_model(number: int) -> NDArray[Any]:
     return model
 
 
+def built_model(number: int) -> bytes:
+    """The model that the decoder has, which must not be older than its file."""
+    tables = model_tables(number)
+    if tables != model_path(number).read_bytes():
+        raise click.ClickException(
+            f"{model_path(number).name} has changed: build the kernels again"
+        )
+    return tables
+
+
 def write_model(number: int, model: NDArray[Any]) -> None:
-    model.tofile(TABLES / FILE_NAMES[number])
-    model_tables.cache_clear()
+    model.tofile(model_path(number))
 
 
 def paired(weights: NDArray[Any]) -> NDArray[Any]:

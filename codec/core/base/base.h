@@ -1,14 +1,13 @@
 /* Small helpers that every part of the core uses. */
 #pragma once
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
-#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
-#error "codec needs a little-endian processor"
-#endif
+#include "platform/cpu.h"
 
 #define INLINE static inline __attribute__((always_inline, unused))
 #define NOINLINE __attribute__((noinline))
@@ -20,7 +19,7 @@
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
-/* The widest vector of any tier. Allocations are aligned to it and may be overrun by it. */
+/* The widest vector of any tier. Allocations are aligned to it. */
 enum { MAX_VECTOR_BYTES = 64 };
 
 INLINE int clamp(int value, int low, int high) { return MIN(MAX(value, low), high); }

@@ -1,11 +1,11 @@
 /* One call into the core: its limits, its memory and how it ended. */
 #pragma once
 
-#include <pthread.h>
 #include <stdatomic.h>
 
 #include "base/base.h"
-#include "base/cpu.h"
+#include "base/tiers.h"
+#include "platform/threads.h"
 
 typedef enum {
     STATUS_OK,
@@ -17,6 +17,7 @@ typedef enum {
     STATUS_INTERRUPTED,
 } Status;
 
+/* Returns from the calling function if `call` fails. */
 #define TRY(call)                                                                                  \
     do {                                                                                           \
         Status status_ = (call);                                                                   \
@@ -36,8 +37,8 @@ typedef struct {
     _Atomic Status status;
     char message[240], warning[240];
 
-    pthread_t caller;
-    pthread_mutex_t lock;
+    PlatformThread caller;
+    PlatformLock lock; /* guards the warning and the allocations */
     Allocation *allocations;
     uint64_t memory_used;
     int64_t last_poll_ms;
@@ -48,10 +49,11 @@ void context_open(Context *ctx);
 /* Frees every allocation that is left, so error paths need no clean-up of their own. */
 void context_close(Context *ctx);
 
-Status fail(Context *ctx, Status status, const char *format, ...)
+/* Records a failure, unless there is one already. Returns the one that stands. */
+Status context_fail(Context *ctx, Status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-void warn(Context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void context_warn(Context *ctx, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Long loops call this to learn of an interrupt, or of a failure on another thread. */
 Status context_poll(Context *ctx);
-Status check_pixel_limit(Context *ctx, uint64_t width, uint64_t height);
+Status context_check_pixels(Context *ctx, uint64_t width, uint64_t height);

@@ -1,108 +1,140 @@
+/* A block from the system holds, in order: padding for alignment, an Allocation, a guard, the
+ * memory, and another guard. The guards are poisoned, so that AddressSanitizer sees a step off
+ * either end. */
 #include "base/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 
-/* Sits just before the memory that it describes. */
+#include "platform/pages.h"
+
 struct Allocation {
     Allocation *previous, *next;
     void *block;
     size_t bytes;
 };
 
-enum { OVERHEAD = sizeof(Allocation) + 2 * MAX_VECTOR_BYTES, MOVE_PIECE = 4 << 20 };
+enum {
+    GUARD_BYTES = MAX_VECTOR_BYTES,
+    FRONT_BYTES = sizeof(Allocation) + GUARD_BYTES,
+    OVERHEAD_BYTES = MAX_VECTOR_BYTES + FRONT_BYTES + GUARD_BYTES,
+    /* Moving a buffer needs this much beyond its size. Smaller pieces take more system calls. */
+    MOVE_PIECE_BYTES = 4 << 20,
+};
 
-Status charge_memory(Context *ctx, uint64_t bytes) {
-    pthread_mutex_lock(&ctx->lock);
+/* No system grants this much, and sums of it cannot overflow. */
+#define IMPOSSIBLE_BYTES (SIZE_MAX / 4)
+
+static Allocation *entry_of(void *memory) {
+    return (Allocation *)((uint8_t *)memory - FRONT_BYTES);
+}
+static uint8_t *memory_of(Allocation *entry) { return (uint8_t *)entry + FRONT_BYTES; }
+
+Status memory_charge(Context *ctx, uint64_t bytes) {
+    platform_lock(&ctx->lock);
     bool fits = bytes <= ctx->max_memory - ctx->memory_used;
     if (fits) ctx->memory_used += bytes;
-    pthread_mutex_unlock(&ctx->lock);
+    platform_unlock(&ctx->lock);
     if (fits) return STATUS_OK;
-    return fail(ctx, STATUS_LIMIT, "the image needs more memory than max_memory=%" PRIu64 " bytes",
-                ctx->max_memory);
+    return context_fail(ctx, STATUS_LIMIT,
+                        "the image needs more memory than max_memory=%" PRIu64 " bytes",
+                        ctx->max_memory);
 }
 
-static void *enlist(Context *ctx, void *block, size_t offset, size_t bytes) {
-    Allocation *entry = (Allocation *)((uint8_t *)block + offset) - 1;
-    pthread_mutex_lock(&ctx->lock);
+/* Enters a block in the context's list, and returns its memory. */
+static uint8_t *enlist(Context *ctx, void *block, size_t padding, size_t bytes) {
+    assert(padding < MAX_VECTOR_BYTES);
+    Allocation *entry = (Allocation *)((uint8_t *)block + padding);
+    platform_lock(&ctx->lock);
     *entry = (Allocation){NULL, ctx->allocations, block, bytes};
     if (entry->next) entry->next->previous = entry;
     ctx->allocations = entry;
-    pthread_mutex_unlock(&ctx->lock);
-    return entry + 1;
+    platform_unlock(&ctx->lock);
+    uint8_t *memory = memory_of(entry);
+    platform_poison(memory - GUARD_BYTES, GUARD_BYTES);
+    platform_poison(memory + bytes, OVERHEAD_BYTES - FRONT_BYTES - padding);
+    return memory;
 }
 
-static Allocation delist(Context *ctx, void *memory) {
-    pthread_mutex_lock(&ctx->lock);
-    Allocation entry = ((Allocation *)memory)[-1];
-    *(entry.previous ? &entry.previous->next : &ctx->allocations) = entry.next;
+/* Takes memory off the context's list and account, and returns its block. */
+static void *delist(Context *ctx, void *memory) {
+    platform_lock(&ctx->lock);
+    Allocation entry = *entry_of(memory);
+    if (entry.previous) entry.previous->next = entry.next;
+    else ctx->allocations = entry.next;
     if (entry.next) entry.next->previous = entry.previous;
     ctx->memory_used -= entry.bytes;
-    pthread_mutex_unlock(&ctx->lock);
-    return entry;
+    platform_unlock(&ctx->lock);
+    return entry.block;
 }
 
-static Status out_of_memory(Context *ctx) { return fail(ctx, STATUS_NO_MEMORY, "out of memory"); }
-
-/* Faulting in small pages can take longer than the work done on them. */
-static void prefer_huge_pages(void *block, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-    enum { PAGE = 4096, WORTHWHILE = 4 << 20 };
-    size_t skip = -(uintptr_t)block % PAGE;
-    if (bytes >= WORTHWHILE) madvise((uint8_t *)block + skip, bytes - skip, MADV_HUGEPAGE);
-#else
-    (void)block, (void)bytes;
-#endif
+static Status out_of_memory(Context *ctx) {
+    return context_fail(ctx, STATUS_NO_MEMORY, "out of memory");
 }
 
-static void *allocate_block(Context *ctx, size_t count, size_t size, bool zeroed) {
+static void *allocate(Context *ctx, size_t count, size_t size, bool zeroed) {
     size_t bytes;
-    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 4) bytes = SIZE_MAX / 4;
-    if (charge_memory(ctx, bytes) != STATUS_OK) return NULL;
-    void *block = zeroed ? calloc(1, bytes + OVERHEAD) : malloc(bytes + OVERHEAD);
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > IMPOSSIBLE_BYTES)
+        bytes = IMPOSSIBLE_BYTES;
+    if (memory_charge(ctx, bytes) != STATUS_OK) return NULL;
+    void *block = zeroed ? calloc(1, bytes + OVERHEAD_BYTES) : malloc(bytes + OVERHEAD_BYTES);
     if (!block) {
         out_of_memory(ctx);
         return NULL;
     }
-    prefer_huge_pages(block, bytes);
-    size_t padding = -((uintptr_t)block + sizeof(Allocation)) % MAX_VECTOR_BYTES;
-    return enlist(ctx, block, sizeof(Allocation) + padding, bytes);
+    platform_prefer_huge_pages(block, bytes);
+    size_t padding = -((uintptr_t)block + FRONT_BYTES) % MAX_VECTOR_BYTES;
+    return enlist(ctx, block, padding, bytes);
 }
 
-void *allocate(Context *ctx, size_t count, size_t size) {
-    return allocate_block(ctx, count, size, false);
+void *memory_allocate(Context *ctx, size_t count, size_t size) {
+    return allocate(ctx, count, size, false);
 }
 
-void *allocate_zeroed(Context *ctx, size_t count, size_t size) {
-    return allocate_block(ctx, count, size, true);
+void *memory_allocate_zeroed(Context *ctx, size_t count, size_t size) {
+    return allocate(ctx, count, size, true);
 }
 
-void release(Context *ctx, void *memory) {
-    if (memory) free(delist(ctx, memory).block);
+void memory_allow_overrun(void *memory) {
+    uint8_t *end = (uint8_t *)memory + entry_of(memory)->bytes;
+    platform_unpoison(end, GUARD_BYTES);
+    memset(end, 0, GUARD_BYTES);
 }
 
-void release_all(Context *ctx) {
-    while (ctx->allocations) release(ctx, ctx->allocations + 1);
+void memory_release(Context *ctx, void *memory) {
+    if (memory) free(delist(ctx, memory));
+}
+
+void memory_release_all(Context *ctx) {
+    while (ctx->allocations) memory_release(ctx, memory_of(ctx->allocations));
 }
 
 /* Buffers give up alignment for realloc, which moves large blocks without copying them. */
-static Status buffer_resize(Context *ctx, Buffer *buffer, size_t capacity) {
-    void *old = buffer->data ? delist(ctx, buffer->data).block : NULL;
-    void *block = charge_memory(ctx, capacity) ? NULL : realloc(old, capacity + OVERHEAD);
+static Status buffer_resize(Context *ctx, Buffer *buffer, size_t bytes) {
+    void *old = buffer->data ? delist(ctx, buffer->data) : NULL;
+    void *block = memory_charge(ctx, bytes) ? NULL : realloc(old, bytes + OVERHEAD_BYTES);
     if (!block) {
         free(old);
         *buffer = (Buffer){0};
         return out_of_memory(ctx);
     }
-    buffer->data = enlist(ctx, block, sizeof(Allocation), capacity);
-    buffer->capacity = capacity;
+    buffer->data = enlist(ctx, block, 0, bytes);
+    buffer->capacity = MIN(buffer->capacity, bytes);
+    platform_poison(buffer->data + buffer->capacity, bytes - buffer->capacity);
     return STATUS_OK;
 }
 
 Status buffer_reserve(Context *ctx, Buffer *buffer, size_t extra) {
-    if (buffer->data && extra <= buffer->capacity - buffer->size) return STATUS_OK;
-    return buffer_resize(ctx, buffer, MAX(buffer->size + extra, 2 * buffer->capacity));
+    assert(buffer->size <= buffer->capacity);
+    size_t needed = buffer->size + MIN(extra, IMPOSSIBLE_BYTES);
+    size_t held = buffer->data ? entry_of(buffer->data)->bytes : 0;
+    /* Doubling keeps the cost of growth in proportion to the size. */
+    if (!buffer->data || needed > held) TRY(buffer_resize(ctx, buffer, MAX(needed, 2 * held)));
+    if (needed > buffer->capacity) {
+        platform_unpoison(buffer->data + buffer->capacity, needed - buffer->capacity);
+        buffer->capacity = needed;
+    }
+    return STATUS_OK;
 }
 
 Status buffer_append(Context *ctx, Buffer *buffer, const void *bytes, size_t count) {
@@ -113,12 +145,12 @@ Status buffer_append(Context *ctx, Buffer *buffer, const void *bytes, size_t cou
 }
 
 void buffer_move(Context *ctx, Buffer *buffer, uint8_t *to) {
-    while (buffer->size > MOVE_PIECE) {
-        buffer->size -= MOVE_PIECE;
-        memcpy(to + buffer->size, buffer->data + buffer->size, MOVE_PIECE);
+    while (buffer->size > MOVE_PIECE_BYTES) {
+        buffer->size -= MOVE_PIECE_BYTES;
+        memcpy(to + buffer->size, buffer->data + buffer->size, MOVE_PIECE_BYTES);
         if (buffer_resize(ctx, buffer, buffer->size) != STATUS_OK) return;
     }
     if (buffer->size) memcpy(to, buffer->data, buffer->size);
-    release(ctx, buffer->data);
+    memory_release(ctx, buffer->data);
     *buffer = (Buffer){0};
 }

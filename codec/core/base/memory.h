@@ -3,26 +3,32 @@
 
 #include "base/context.h"
 
-/* Memory is aligned to MAX_VECTOR_BYTES and has that many spare bytes at its end. On failure these
- * return NULL and set the context's status. */
-void *allocate(Context *ctx, size_t count, size_t size);
-void *allocate_zeroed(Context *ctx, size_t count, size_t size);
-void release(Context *ctx, void *memory);
-void release_all(Context *ctx);
+/* Memory is aligned to MAX_VECTOR_BYTES. On failure these return NULL and set the context's status.
+ */
+void *memory_allocate(Context *ctx, size_t count, size_t size);
+void *memory_allocate_zeroed(Context *ctx, size_t count, size_t size);
+void memory_release(Context *ctx, void *memory);
+void memory_release_all(Context *ctx);
+
+/* For kernels whose last vector may start inside the memory and end after it: lets them touch
+ * MAX_VECTOR_BYTES more, which are zeroed. AddressSanitizer reports any other overrun. */
+void memory_allow_overrun(void *memory);
 
 /* Counts memory that the caller holds, such as the output picture, against the cap. */
-Status charge_memory(Context *ctx, uint64_t bytes);
+Status memory_charge(Context *ctx, uint64_t bytes);
 
 /* Points `pointer` at `count` new elements, or returns the failure from the calling function. */
 #define ALLOCATE(ctx, pointer, count)                                                              \
-    TRY(((pointer) = allocate(ctx, count, sizeof *(pointer))) ? STATUS_OK : (ctx)->status)
+    TRY(((pointer) = memory_allocate(ctx, count, sizeof *(pointer))) ? STATUS_OK : (ctx)->status)
 #define ALLOCATE_ZEROED(ctx, pointer, count)                                                       \
-    TRY(((pointer) = allocate_zeroed(ctx, count, sizeof *(pointer))) ? STATUS_OK : (ctx)->status)
+    TRY(((pointer) = memory_allocate_zeroed(ctx, count, sizeof *(pointer))) ? STATUS_OK            \
+                                                                            : (ctx)->status)
 
-/* Starts zeroed. */
+/* Starts zeroed. Its data is not aligned. */
 typedef struct {
     uint8_t *data;
-    size_t size, capacity;
+    size_t size;     /* the bytes in use */
+    size_t capacity; /* the bytes that may be written: as far as any reservation has reached */
 } Buffer;
 
 /* Makes room for `extra` bytes after `size`. */

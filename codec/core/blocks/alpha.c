@@ -1,37 +1,49 @@
-/* Alpha is kept exactly: the median predictor of LOCO-I, and errors modelled by the gradient. */
+/* Alpha is kept exactly: the median predictor of LOCO-I (Weinberger, Seroussi and Sapiro 2000), and
+ * errors modelled by the gradient.
+ *
+ * Neighbours come from a row of our own, not from the image. The encoder's image may change during
+ * the call, and the decoder must still see the very neighbours that the encoder saw. */
 #include "blocks/coder.h"
 
 enum { GRADIENT_CLASSES = 8, PIXELS_PER_POLL = 1 << 14 };
 
-INLINE size_t alpha_index(const Image *image, int x) {
-    return ((size_t)x + 1) * image->channels - 1;
+/* `last_row` holds the samples above, and is overwritten with those of row `y`. */
+static Status code_row(BlockCoder *coder, EntropyNumberModel *models, const Image *image, int y,
+                       uint16_t *last_row) {
+    bool reading = coder->stream.mode == ENTROPY_READ;
+    bool wide = image->bits > 8;
+    int peak = image_peak(image);
+    uint8_t *row = image_row(image, y);
+    int left = peak, corner = peak;
+    for (int x = 0; x < image->width; x++) {
+        if (x % PIXELS_PER_POLL == 0) TRY(entropy_poll(coder->ctx, &coder->stream));
+        int above = last_row[x];
+        int ahead = last_row[MIN(x + 1, image->width - 1)];
+        int guess = clamp(left + above - corner, MIN(left, above), MAX(left, above));
+        int gradient = abs(left - corner) + abs(above - corner) + abs(ahead - above);
+        EntropyNumberModel *model = &models[MIN(bit_length(gradient), GRADIENT_CLASSES - 1)];
+
+        size_t at = ((size_t)x + 1) * image->channels - 1;
+        int wanted = reading ? 0 : get_sample(row, at, wide);
+        int alpha = (guess + block_code_steps(coder, model, wanted - guess)) & peak;
+        if (reading) set_sample(row, at, wide, alpha);
+        last_row[x] = alpha;
+        left = alpha;
+        corner = above;
+    }
+    return STATUS_OK;
 }
 
-INLINE int alpha_at(const Image *image, int x, int y) {
-    if (x < 0 || y < 0) return image_peak(image);
-    return get_sample(image_row(image, y), alpha_index(image, MIN(x, image->width - 1)),
-                      image->bits > 8);
-}
-
-Status code_alpha(Coder *coder, const Image *image) {
-    if (image->channels % 2) return STATUS_OK;
-    NumberModel models[GRADIENT_CLASSES] = {0};
-    bool reading = coder->stream.mode == STREAM_READ;
-    for (int y = 0; y < image->height; y++)
-        for (int x = 0; x < image->width; x++) {
-            if (x % PIXELS_PER_POLL == 0) TRY(stream_poll(coder->ctx, &coder->stream));
-            int left = alpha_at(image, x - 1, y), above = alpha_at(image, x, y - 1);
-            int corner = alpha_at(image, x - 1, y - 1), ahead = alpha_at(image, x + 1, y - 1);
-            int guess = clamp(left + above - corner, MIN(left, above), MAX(left, above));
-            int gradient = __builtin_abs(left - corner) + __builtin_abs(above - corner) +
-                           __builtin_abs(ahead - above);
-            NumberModel *model = &models[MIN(bit_length(gradient), GRADIENT_CLASSES - 1)];
-            int alpha =
-                guess + code_steps(coder, model, reading ? 0 : alpha_at(image, x, y) - guess);
-            if (reading)
-                set_sample(image_row(image, y), alpha_index(image, x), image->bits > 8,
-                           alpha & image_peak(image));
-        }
-    spend(coder, SPENT_ALPHA);
-    return stream_poll(coder->ctx, &coder->stream);
+Status block_code_alpha(BlockCoder *coder, const Image *image) {
+    bool has_alpha = image->channels % 2 == 0;
+    if (!has_alpha) return STATUS_OK;
+    EntropyNumberModel models[GRADIENT_CLASSES] = {0};
+    uint16_t *last_row;
+    ALLOCATE(coder->ctx, last_row, image->width);
+    /* What lies outside the image counts as opaque. */
+    for (int x = 0; x < image->width; x++) last_row[x] = image_peak(image);
+    for (int y = 0; y < image->height; y++) TRY(code_row(coder, models, image, y, last_row));
+    memory_release(coder->ctx, last_row);
+    block_book_bits(coder, BLOCK_PART_ALPHA);
+    return entropy_poll(coder->ctx, &coder->stream);
 }

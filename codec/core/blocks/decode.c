@@ -1,19 +1,20 @@
 #include "blocks/coder.h"
 
 Status blocks_decode(Context *ctx, BlockMethod method, const uint8_t *data, size_t size,
-                     const Image *image, uint64_t *spent) {
-    Coder *coder;
-    TRY(check_pixel_limit(ctx, image->width, image->height));
+                     const Image *image, uint64_t *part_bits) {
+    BlockCoder *coder;
+    TRY(context_check_pixels(ctx, image->width, image->height));
     TRY(block_coder_open(ctx, method, &coder));
-    coder->stream = stream_reader(data, size);
-    TRY(code_parameters(coder, image));
-    TRY(code_blocks(coder, NULL));
-    TRY(code_alpha(coder, image));
+    coder->stream = entropy_reader(data, size);
+    TRY(block_code_parameters(coder, image));
+    TRY(block_code_trees(coder, NULL));
+    memory_release(ctx, coder->marks);
+    TRY(block_code_alpha(coder, image));
     if (coder->stream.decoder.at != size)
-        return fail(ctx, STATUS_CORRUPT,
-                    "damaged file: the picture ends at byte %zu of a payload of %zu",
-                    coder->stream.decoder.at, size);
-    if (spent) memcpy(spent, coder->spent, sizeof coder->spent);
-    if (coder->method->render) TRY(coder->method->render(coder));
-    return picture_store(ctx, &coder->canvas, image);
+        return context_fail(ctx, STATUS_CORRUPT,
+                            "damaged file: the picture ends at byte %zu of a payload of %zu",
+                            coder->stream.decoder.at, size);
+    if (part_bits) memcpy(part_bits, coder->part_bits, sizeof coder->part_bits);
+    if (coder->hooks->render) TRY(coder->hooks->render(coder));
+    return block_picture_store(ctx, &coder->canvas, image);
 }

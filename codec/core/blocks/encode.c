@@ -1,126 +1,152 @@
-/* Chooses each quadtree, and each leaf's detail, for the least error + price * bits. */
+/* Chooses each quadtree, and each leaf's detail, for the least cost. A cost is in bits: those that
+ * are written, plus the squared error over what a bit is worth at that place. */
 #include "blocks/coder.h"
 
-/* No detail and no split costs less than this, so calm blocks need not try them. */
+/* No detail and no split costs less than this, so smooth blocks need not try them. */
 static const float LEAST_BITS = 3;
+/* How many times as much a bit is worth after the plain share of the picture. */
 static const float LATE_SURCHARGE = 4;
 /* Masking follows the variance of squares of this level. It ignores what is below the floor, and
- * leaves the price alone at the pivot. */
+ * leaves the worth of a bit alone at the pivot. */
 enum { MASKING_LEVEL = 3 };
 static const float VARIANCE_FLOOR = 30, VARIANCE_PIVOT = 300;
 
 Status blocks_prepare(Context *ctx, const BlockSettings *settings, const Image *image,
                       BlockSource **prepared) {
+    assert(settings->lowest <= settings->highest && settings->highest <= BLOCK_MAX_LEVEL);
+    assert(settings->effort >= 0 && settings->effort < BLOCK_EFFORTS);
     ALLOCATE(ctx, *prepared, 1);
     BlockSource *source = *prepared;
-    *source = (BlockSource){*settings, *image};
-    TRY(picture_open(ctx, image, settings->lowest, &source->picture));
-    TRY(picture_load(ctx, image, &source->picture));
-    const Method *method = block_method(settings->method);
-    return method->analyse ? method->analyse(ctx, source) : STATUS_OK;
+    *source = (BlockSource){.settings = *settings, .image = *image};
+    TRY(block_picture_open(ctx, image, settings->lowest, &source->picture));
+    TRY(block_picture_load(ctx, image, &source->picture));
+    const BlockHooks *hooks = block_hooks(settings->method);
+    return hooks->analyse ? hooks->analyse(ctx, source) : STATUS_OK;
 }
 
-static Original look_at(const Coder *coder, Block block, float price) {
-    const Picture *picture = &coder->source->picture;
-    Original original = {.price = price};
+/* A block too small to measure its masking keeps the `error_per_bit` of its parent. */
+static BlockOriginal measure(const BlockCoder *coder, Block block, float error_per_bit) {
+    const BlockPicture *picture = &coder->source->picture;
+    BlockOriginal original = {.error_per_bit = error_per_bit};
     block_mean(picture, block, original.mean);
     original.energy = block_energy(picture, block, original.mean);
     float masking = coder->source->settings.masking;
     if (masking > 0 && block.level >= MIN(MASKING_LEVEL, coder->highest)) {
-        float variance = original.energy * MAX_AXES / (picture->axes << 2 * block.level);
-        original.price = coder->price * powf((variance + VARIANCE_FLOOR) / VARIANCE_PIVOT, masking);
+        /* Grey counts as three equal channels would. */
+        int values = picture->axes * block_area(block.level);
+        float variance = original.energy * BLOCK_MAX_AXES / values;
+        float busyness = (variance + VARIANCE_FLOOR) / VARIANCE_PIVOT;
+        original.error_per_bit = coder->error_per_bit * powf(busyness, masking);
     }
     return original;
 }
 
-/* Whether a block comes after the share of the picture that is coded at the plain price. */
-static bool is_late(const Coder *coder, Block block) {
-    int side = 1 << coder->highest, x = block.x & (side - 1), y = block.y & (side - 1);
-    double width = round_up(coder->canvas.width, side),
-           height = round_up(coder->canvas.height, side);
-    double before = (block.y - y) * width + (double)(block.x - x + y) * side + x;
-    return before >= coder->share * width * height;
+/* Whether a block comes after the plain share of the picture. Pixels are counted by whole trees in
+ * raster order, and then in raster order inside the block's own tree. */
+static bool is_late(const BlockCoder *coder, Block block) {
+    int side = 1 << coder->highest;
+    int x_in_tree = block.x & (side - 1);
+    int y_in_tree = block.y & (side - 1);
+    double width = round_up(coder->canvas.width, side);
+    double height = round_up(coder->canvas.height, side);
+    double in_trees_above = (block.y - y_in_tree) * width;
+    double in_trees_left = (double)(block.x - x_in_tree) * side;
+    double before = in_trees_above + in_trees_left + y_in_tree * side + x_in_tree;
+    return before >= coder->plain_share * width * height;
 }
 
-/* Costs are in bits: errors are divided by the price where they fall. */
-static float detail_cost(Coder *coder, Node *node, bool detailed, float error, float price) {
+/* Sets the mean of a leaf. Returns its cost, with that of saying that the block is not split. */
+static float choose_mean(BlockCoder *coder, BlockNode *node, const BlockOriginal *original) {
+    int level = node->block.level, axes = coder->canvas.axes;
+    block_predict_mean(coder, node);
+    for (int axis = 0; axis < axes; axis++) {
+        int32_t change = original->mean[axis] - node->prediction[axis];
+        node->change[axis] = block_quantize(change, block_mean_step(coder, level));
+    }
+    coder->stream.estimate = 0;
+    block_code_split(coder, node->block, false);
+    block_code_mean(coder, node);
+    float cost = coder->stream.estimate;
+    for (int axis = 0; axis < axes; axis++) {
+        float miss = block_to_8bit(original->mean[axis] - node->mean[axis]);
+        cost += miss * miss * block_area(level) / original->error_per_bit;
+    }
+    return cost;
+}
+
+/* The bits that the node takes with or without its detail. */
+static float detail_bits(BlockCoder *coder, BlockNode *node, bool detailed) {
     node->detailed = detailed;
     coder->stream.estimate = 0;
-    code_detail(coder, node);
-    return coder->stream.estimate + error / price;
+    block_code_detail(coder, node);
+    return coder->stream.estimate;
 }
 
-static float choose_leaf(Coder *coder, Node *node, const Original *original) {
-    int level = node->block.level, axes = coder->canvas.axes;
-    predict_mean(coder, node);
-    for (int axis = 0; axis < axes; axis++)
-        node->change[axis] =
-            quantize(original->mean[axis] - node->prediction[axis], mean_step(coder, level));
-    coder->stream.estimate = 0;
-    code_split(coder, node->block, false);
-    code_mean(coder, node);
-    float cost = coder->stream.estimate, price = original->price;
-    for (int axis = 0; axis < axes; axis++) {
-        float miss = in_levels(original->mean[axis] - node->mean[axis]);
-        cost += miss * miss * (1 << 2 * level) / price;
-    }
-    float flat = detail_cost(coder, node, false, original->energy, price);
-    float left = flat > LEAST_BITS ? coder->method->fit(coder, node, original) : INFINITY;
-    float detailed =
-        left < original->energy ? detail_cost(coder, node, true, left, price) : INFINITY;
+/* Sets the detail of a leaf, or none, and returns the cost. */
+static float choose_detail(BlockCoder *coder, BlockNode *node, const BlockOriginal *original) {
+    float flat = detail_bits(coder, node, false) + original->energy / original->error_per_bit;
+    if (flat <= LEAST_BITS) return flat;
+    float error = coder->hooks->fit(coder, node, original);
+    if (error >= original->energy) return flat;
+    float detailed = detail_bits(coder, node, true) + error / original->error_per_bit;
     node->detailed = detailed < flat;
-    return cost + MIN(detailed, flat);
+    return MIN(detailed, flat);
 }
 
 /* Leaves the canvas as the choice paints it, since later blocks are predicted from that. */
-static float choose_node(Coder *coder, int number, Block block, float price) {
-    Node *node = &coder->nodes[number];
-    Placement place = block_placement(coder, block);
+static float choose_node(BlockCoder *coder, int number, Block block, float error_per_bit) {
+    BlockNode *node = &coder->nodes[number];
+    BlockPlacement place = block_placement(coder, block);
     if (place == BLOCK_OUTSIDE) return 0;
+    /* The costs of the block as a leaf and as four quarters. One on the edge must be split. */
     float whole = INFINITY, parts = 0;
     if (place == BLOCK_INSIDE) {
-        Original original = look_at(coder, block, price);
-        price = original.price;
-        if (coder->share < 1 && is_late(coder, block)) original.price *= LATE_SURCHARGE;
+        BlockOriginal original = measure(coder, block, error_per_bit);
+        error_per_bit = original.error_per_bit;
+        if (coder->plain_share < 1 && is_late(coder, block))
+            original.error_per_bit *= LATE_SURCHARGE;
         node->block = block;
-        whole = choose_leaf(coder, node, &original);
+        whole = choose_mean(coder, node, &original);
+        whole += choose_detail(coder, node, &original);
         coder->stream.estimate = 0;
-        bool may_split = whole > LEAST_BITS && code_split(coder, block, true);
+        bool may_split = whole > LEAST_BITS && block_code_split(coder, block, true);
         parts = may_split ? coder->stream.estimate : INFINITY;
     }
     for (int i = 0; i < 4 && parts < whole; i++)
-        parts += choose_node(coder, 4 * number + 1 + i, quarter(block, i), price);
+        parts +=
+            choose_node(coder, block_child_node(number, i), block_quarter(block, i), error_per_bit);
     node->split = parts < whole;
-    if (!node->split) paint_leaf(coder, node);
+    if (!node->split) block_paint_leaf(coder, node);
     return MIN(parts, whole);
 }
 
-static void choose_tree(Coder *coder, Block root) {
-    coder->stream.mode = STREAM_ESTIMATE;
-    choose_node(coder, 0, root, coder->price);
-    coder->stream.mode = STREAM_WRITE;
+static void choose_tree(BlockCoder *coder, Block root) {
+    coder->stream.mode = ENTROPY_ESTIMATE;
+    choose_node(coder, 0, root, coder->error_per_bit);
+    coder->stream.mode = ENTROPY_WRITE;
 }
 
-Status encode_blocks(Coder *coder, Buffer *out) {
+Status block_write_trees(BlockCoder *coder, Buffer *out) {
     out->size = 0;
-    coder->stream = stream_writer(coder->ctx, out);
+    coder->stream = entropy_writer(coder->ctx, out);
     coder->stream.costs = coder->costs;
-    TRY(code_parameters(coder, &coder->source->image));
-    return code_blocks(coder, choose_tree);
+    TRY(block_code_parameters(coder, &coder->source->image));
+    return block_code_trees(coder, choose_tree);
 }
 
 Status blocks_encode(Context *ctx, const BlockSource *source, BlockRate rate, Buffer *out) {
-    Coder *coder;
+    assert(rate.step > 0 && rate.error_per_bit > 0);
+    BlockCoder *coder;
     TRY(block_coder_open(ctx, source->settings.method, &coder));
     coder->source = source;
     coder->lowest = source->settings.lowest;
     coder->highest = source->settings.highest;
-    coder->step = (int)clampf(rate.step * ONE_LEVEL, 1, (1 << STEP_BITS) - 1);
-    coder->price = rate.price;
-    coder->share = rate.share;
-    stream_fill_costs(coder->costs);
-    if (coder->method->train) TRY(coder->method->train(coder));
-    TRY(encode_blocks(coder, out));
-    TRY(code_alpha(coder, &source->image));
+    coder->step = (int)clampf(rate.step * BLOCK_8BIT_UNIT, 1, (1 << BLOCK_STEP_BITS) - 1);
+    coder->error_per_bit = rate.error_per_bit;
+    coder->plain_share = rate.plain_share;
+    entropy_fill_costs(coder->costs);
+    if (coder->hooks->train) TRY(coder->hooks->train(coder));
+    TRY(block_write_trees(coder, out));
+    TRY(block_code_alpha(coder, &source->image));
     return arithmetic_finish(&coder->stream.encoder);
 }

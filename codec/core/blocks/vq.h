@@ -4,35 +4,48 @@
 #include "blocks/coder.h"
 
 /* The neighbours say which way a block slopes, and so predict the first bits of its index. */
-enum { SLOPES = 9, SLOPE_BITS = 4 };
+enum {
+    BLOCK_SLOPES = 3,     /* an edge is darker than the block, about the same, or brighter */
+    BLOCK_SLOPE_BITS = 4, /* how many bits of the index the edges predict */
+};
 
 /* What the encoder learns of a codeword in one pass. */
 typedef struct {
-    double sum[MAX_SHAPE]; /* of the shapes that chose it */
-    double gain;           /* the energy that it took from them, in bits */
+    double sum[BLOCK_MAX_SHAPE]; /* of the shapes that chose it */
+    double gain;                 /* the energy that it took from them, in bits */
     size_t uses;
-} Usage;
+} BlockWordUsage;
 
 typedef struct {
     int size;
-    int32_t *words; /* shapes, in steps */
-    BitModel by_slope[SLOPES][1 << SLOPE_BITS], by_prefix[MAX_CODEBOOK_SIZE];
+    int32_t *words;                                                       /* shapes, in steps */
+    BitModel by_slope[BLOCK_SLOPES][BLOCK_SLOPES][1 << BLOCK_SLOPE_BITS]; /* above, left, path */
+    BitModel by_middle[BLOCK_MAX_CODEBOOK_SIZE];                          /* for the later bits */
 
     /* The encoder's. */
-    uint16_t *choices; /* for each block of the level */
-    Usage *usage;
-} Codebook;
+    uint16_t *choices;     /* the best word for each block of the level */
+    BlockWordUsage *usage; /* by word */
+} BlockCodebook;
 
 typedef struct {
-    Codebook books[LEVELS];
-} Vq;
+    BlockCodebook books[BLOCK_LEVELS];
+} BlockVq;
 
-/* Many blocks share a codeword, so its cells deserve finer steps than a mean does. */
-INLINE int word_step(const Coder *coder, int level) {
-    return MAX(coder->step >> (level - shape_level(level) + 2), 1);
+INLINE BlockCodebook *block_codebook(const BlockCoder *coder, int level) {
+    BlockVq *vq = coder->state;
+    return &vq->books[level];
 }
 
-Status vq_analyse(Context *ctx, BlockSource *source);
-Status vq_train(Coder *coder);
-float vq_fit(Coder *coder, Node *node, const Original *original);
-void vq_note_use(Coder *coder, const Node *node);
+INLINE int32_t *block_word(const BlockCoder *coder, int level, int index) {
+    return block_codebook(coder, level)->words + index * block_shape_size(&coder->canvas, level);
+}
+
+/* Many blocks share a codeword, so its cells deserve a quarter of the step of a mean as large. */
+INLINE int block_word_step(const BlockCoder *coder, int level) {
+    return MAX(coder->step >> (block_cell_level(level) + 2), 1);
+}
+
+Status block_vq_analyse(Context *ctx, BlockSource *source);
+Status block_vq_train(BlockCoder *coder);
+float block_vq_fit(BlockCoder *coder, BlockNode *node, const BlockOriginal *original);
+void block_vq_note_use(BlockCoder *coder, const BlockNode *node);

@@ -1,161 +1,193 @@
-/* Reads the records of a payload. */
-#include "base/threads.h"
-#include "dpcm/palette.h"
+/* Decodes the records that a window touches, each into its layer. */
+#include <limits.h>
 
-typedef struct {
-    Kind kind;
-    Bytes body;
-} Record;
+#include "base/jobs.h"
+#include "dpcm/motion.h"
+#include "dpcm/nodata.h"
+#include "dpcm/tiles.h"
 
-static Status take(Context *ctx, Bytes *from, size_t size, Bytes *taken) {
-    *taken = (Bytes){from->data, MIN(size, from->size)};
-    *from = (Bytes){from->data + taken->size, from->size - taken->size};
-    return taken->size == size ? STATUS_OK : dpcm_damaged(ctx, "a record is cut short or missing");
+static Status decode_record(Context *ctx, DpcmRecord record, DpcmTarget target);
+
+static Status decode_whole(Context *ctx, DpcmRecord record, const Image *layer) {
+    return decode_record(ctx, record, (DpcmTarget){*layer, layer->height});
 }
 
-static Status take_number(Context *ctx, Bytes *from, size_t size, int *value) {
-    Bytes bytes;
-    *value = 0;
-    TRY(take(ctx, from, size, &bytes));
-    memcpy(value, bytes.data, size);
-    return STATUS_OK;
-}
-
-static Status take_record(Context *ctx, Bytes *from, Kind limit, Record *record) {
-    int kind, size;
-    TRY(take_number(ctx, from, 1, &kind));
-    TRY(take_number(ctx, from, FIELD_BYTES, &size));
-    record->kind = kind;
-    TRY(take(ctx, from, size, &record->body));
-    return kind < (int)limit ? STATUS_OK : dpcm_damaged(ctx, "a record is of an unknown kind");
-}
-
-static Status expect_end(Context *ctx, Bytes rest) {
-    return rest.size ? dpcm_damaged(ctx, "bytes are left after the last record") : STATUS_OK;
-}
-
-static Status split_streams(Context *ctx, Bytes body, int *bound, Bytes streams[STREAMS]) {
-    int sizes[STREAMS - 1];
-    TRY(take_number(ctx, &body, FIELD_BYTES, bound));
-    for (int s = 0; s < STREAMS - 1; s++) TRY(take_number(ctx, &body, FIELD_BYTES, sizes + s));
-    for (int s = 0; s < STREAMS - 1; s++) TRY(take(ctx, &body, sizes[s], streams + s));
-    streams[STREAMS - 1] = body;
-    return STATUS_OK;
-}
-
-/* A palette of one entry has no record of indices. */
-static Status split_palette(Context *ctx, Record record, int *count, Record *entries,
-                            Record *indices) {
-    TRY(take_number(ctx, &record.body, FIELD_BYTES, count));
-    if (*count < 1 || *count > (record.kind == KIND_COLOURS ? MAX_COLOURS : 1 << 16))
-        return dpcm_damaged(ctx, "a palette has an impossible size");
-    TRY(take_record(ctx, &record.body, KIND_COARSE_FIT, entries));
-    if (*count > 1) TRY(take_record(ctx, &record.body, KIND_LEVELS, indices));
-    return expect_end(ctx, record.body);
-}
-
-static Status decode_stored(Context *ctx, Bytes body, const Image *image) {
-    if (body.size != stored_size(image))
+static Status decode_stored(Context *ctx, DpcmBytes body, const Image *layer) {
+    if (body.size != dpcm_stored_size(layer))
         return dpcm_damaged(ctx, "stored samples do not fit their tile");
     uint32_t window = 0;
-    int held = 0;
-    for (int y = 0; y < image->height; y++)
-        for (int x = 0; x < image->width; x++)
-            for (int c = 0; c < image->channels; c++) {
-                for (; held < image->bits; held += 8) window = window << 8 | *body.data++;
-                held -= image->bits;
-                set_sample(layer_pixel(image, x, y), c, image->bits > 8,
-                           window >> held & image_peak(image));
+    int held = 0; /* how many of the window's lowest bits are still to be used */
+    for (int y = 0; y < layer->height; y++)
+        for (int x = 0; x < layer->width; x++)
+            for (int c = 0; c < layer->channels; c++) {
+                for (; held < layer->bits; held += 8) window = window << 8 | *body.data++;
+                held -= layer->bits;
+                dpcm_set_sample(layer, x, y, c, (window >> held) & image_peak(layer));
             }
     return STATUS_OK;
 }
 
-static Status decode_samples(Context *ctx, Record record, const Image *image) {
-    if (record.kind == KIND_STORED) return decode_stored(ctx, record.body, image);
-    if (record.kind == KIND_HUFFMAN)
-        return KERNELS(ctx, dpcm_huffman)->decode(ctx, image, record.body);
-    Layer layer = {*image, record.kind};
-    Bytes streams[STREAMS];
-    TRY(split_streams(ctx, record.body, &layer.bound, streams));
-    if (layer.bound > image_peak(image) * DPCM_BOUND_UNIT)
+static Status decode_predicted(Context *ctx, DpcmRecord record, const DpcmTarget *target) {
+    DpcmMethod method;
+    DpcmBytes streams[DPCM_STREAMS];
+    TRY(dpcm_split_predicted(ctx, record, &method, streams));
+    if (method.bound > image_peak(&target->layer) * DPCM_BOUND_UNIT)
         return dpcm_damaged(ctx, "an error bound is above the largest sample");
-    layer.repeats = streams[STREAM_REPEATS].size > 0;
-    return KERNELS(ctx, dpcm_prediction)->decode(ctx, &layer, streams);
+    return KERNELS(ctx, dpcm_prediction)->decode(ctx, target, method, streams);
 }
 
-static Status decode_palette(Context *ctx, Record record, const Image *image) {
-    int count;
-    Record entries, indices;
-    Palette palette;
-    TRY(split_palette(ctx, record, &count, &entries, &indices));
-    if (count > 1 && (size_t)count > image_pixels(image) * image->channels)
-        return dpcm_damaged(ctx, "a palette is larger than its tile");
-    TRY(palette_open(ctx, image, record.kind, count, &palette));
-    TRY(decode_samples(ctx, entries, &palette.entries));
-    if (count > 1) TRY(decode_samples(ctx, indices, &palette.indices));
-    else memset(palette.indices.data, 0, image->height * palette.indices.row_stride);
-    TRY(palette_expand(ctx, &palette, image));
-    palette_close(ctx, &palette);
-    return STATUS_OK;
-}
-
-/* Adds all but the parameters. */
-static Status count_bytes(Context *ctx, Record record, uint64_t *bytes) {
-    int number;
-    if (record.kind <= KIND_HUFFMAN) {
-        bytes[record.kind == KIND_STORED ? DPCM_STORED : DPCM_HUFFMAN] += record.body.size;
-    } else if (record.kind < KIND_LEVELS) {
-        Bytes streams[STREAMS];
-        TRY(split_streams(ctx, record.body, &number, streams));
-        for (int s = 0; s < STREAMS; s++) bytes[DPCM_TOKENS + s] += streams[s].size;
+/* Of a palette whose entries are known. It is closed afterwards. */
+static Status decode_indices(Context *ctx, DpcmRecord indices, DpcmPalette *palette,
+                             DpcmTarget target) {
+    if (palette->count > 1) {
+        TRY(dpcm_palette_index_references(ctx, palette, &target.references));
+        DpcmTarget inner = {palette->indices, target.rows, palette->references};
+        TRY(decode_record(ctx, indices, inner));
     } else {
-        Record entries, indices;
-        TRY(split_palette(ctx, record, &number, &entries, &indices));
-        bytes[DPCM_PALETTE] += entries.body.size;
-        if (number > 1) TRY(count_bytes(ctx, indices, bytes));
+        memset(palette->indices.data, 0, image_packed_bytes(&palette->indices));
     }
+    target.layer.height = target.rows;
+    TRY(dpcm_palette_expand(ctx, palette, &target.layer));
+    dpcm_palette_close(ctx, palette);
     return STATUS_OK;
 }
 
-Status dpcm_survey(Context *ctx, const uint8_t *data, size_t size, const Image *shape,
-                   uint64_t bytes[DPCM_PARTS]) {
-    Bytes rest = {data, size};
-    memset(bytes, 0, DPCM_PARTS * sizeof *bytes);
-    for (int64_t i = 0, count = dpcm_layer_count(shape); i < count; i++) {
-        Record record;
-        TRY(take_record(ctx, &rest, KIND_COUNT, &record));
-        if (dpcm_is_alpha(shape, i)) bytes[DPCM_ALPHA] += record.body.size;
-        else TRY(count_bytes(ctx, record, bytes));
-    }
-    for (int part = DPCM_TOKENS; part < DPCM_PARTS; part++) size -= bytes[part];
-    bytes[DPCM_PARAMETERS] = size;
-    return expect_end(ctx, rest);
+static Status decode_palette(Context *ctx, DpcmRecord record, DpcmTarget target) {
+    DpcmPaletteRecord parts;
+    TRY(dpcm_split_palette(ctx, record, &parts));
+    /* This keeps the work in proportion to the pixels, which the limits count. */
+    if ((size_t)parts.count > dpcm_sample_count(&target.layer))
+        return dpcm_damaged(ctx, "a palette is larger than its tile");
+    DpcmPalette palette;
+    TRY(dpcm_palette_open(ctx, &target.layer, record.kind, parts.count, &palette));
+    TRY(decode_whole(ctx, parts.entries, &palette.entries));
+    return decode_indices(ctx, parts.indices, &palette, target);
 }
+
+static Status decode_with_nodata(Context *ctx, DpcmRecord record, DpcmTarget target) {
+    DpcmNodata nodata;
+    DpcmRecord inner;
+    TRY(dpcm_split_nodata(ctx, record, &nodata, &inner));
+    int peak = image_peak(&target.layer);
+    if (nodata.max_error > peak || nodata.value > peak)
+        return dpcm_damaged(ctx, "a nodata value or its bound is above the largest sample");
+    if (record.kind == DPCM_KIND_LATTICE) {
+        DpcmPalette palette;
+        TRY(dpcm_lattice_open(ctx, &target.layer, nodata, &palette));
+        return decode_indices(ctx, inner, &palette, target);
+    }
+    TRY(decode_record(ctx, inner, target));
+    target.layer.height = target.rows;
+    dpcm_snap(&target.layer, nodata);
+    return STATUS_OK;
+}
+
+static Status decode_moved(Context *ctx, DpcmRecord record, DpcmTarget target) {
+    DpcmRecord vectors, samples;
+    TRY(dpcm_split_moved(ctx, record, &vectors, &samples));
+    Image *frame = &target.references.pictures[DPCM_FRAME_BEFORE];
+    DpcmMotion motion;
+    TRY(dpcm_motion_open(ctx, frame, &motion));
+    TRY(decode_whole(ctx, vectors, &motion.vectors));
+    dpcm_motion_apply(&motion, frame);
+    *frame = motion.moved;
+    TRY(decode_record(ctx, samples, target));
+    dpcm_motion_close(ctx, &motion);
+    return STATUS_OK;
+}
+
+/* A record holds only earlier kinds than its own, so the recursion is shallow. */
+static Status decode_record(Context *ctx, DpcmRecord record, DpcmTarget target) {
+    if (record.references & ~dpcm_reference_set(&target.references))
+        return dpcm_damaged(ctx, "a record is predicted from a frame or band that is not there");
+    target.references = dpcm_only_references(&target.references, record.references);
+    switch (record.kind) {
+    case DPCM_KIND_STORED: return decode_stored(ctx, record.body, &target.layer);
+    case DPCM_KIND_HUFFMAN: return KERNELS(ctx, dpcm_huffman)->decode(ctx, &target, record.body);
+    case DPCM_KIND_LEVELS:
+    case DPCM_KIND_COLOURS: return decode_palette(ctx, record, target);
+    case DPCM_KIND_COPY:
+        dpcm_copy_layer(&target.layer, dpcm_first_reference(&target.references));
+        return dpcm_expect_end(ctx, record.body);
+    case DPCM_KIND_MOVED: return decode_moved(ctx, record, target);
+    case DPCM_KIND_LATTICE:
+    case DPCM_KIND_SNAPPED: return decode_with_nodata(ctx, record, target);
+    default: return decode_predicted(ctx, record, &target);
+    }
+}
+
+/* ---- Windows ---- */
 
 typedef struct {
     Context *ctx;
-    const Image *image;
-    Record *records;
-} Decoding;
+    DpcmTiling tiling;
+    DpcmWindow window; /* in pixels */
+    DpcmWindow tiles;  /* those that it touches */
+    const Image *out;
+    const DpcmReferences *references;
+    DpcmRecord *records; /* by layer of those tiles */
+} DecodeJobs;
+
+static int64_t tile_number(const DecodeJobs *jobs, int touched) {
+    int64_t row = jobs->tiles.top + touched / jobs->tiles.width;
+    return row * jobs->tiling.across + jobs->tiles.left + touched % jobs->tiles.width;
+}
+
+static DpcmWindow overlap(DpcmWindow a, DpcmWindow b) {
+    int left = MAX(a.left, b.left), right = MIN(a.left + a.width, b.left + b.width);
+    int top = MAX(a.top, b.top), bottom = MIN(a.top + a.height, b.top + b.height);
+    return (DpcmWindow){left, top, right - left, bottom - top};
+}
+
+static DpcmWindow relative_to(DpcmWindow part, DpcmWindow whole) {
+    return (DpcmWindow){part.left - whole.left, part.top - whole.top, part.width, part.height};
+}
+
+/* Decodes a tile aside, and only as far down as the part that is wanted. */
+static Status decode_part(Context *ctx, DpcmRecord record, DpcmWindow tile, DpcmWindow part,
+                          const Image *out) {
+    Image whole;
+    TRY(dpcm_allocate_layer(ctx, tile.width, tile.height, out->channels, out->bits, &whole));
+    TRY(decode_record(ctx, record, (DpcmTarget){whole, .rows = part.top + part.height}));
+    Image wanted = dpcm_layer(&whole, part, 0);
+    dpcm_copy_layer(out, &wanted);
+    memory_release(ctx, whole.data);
+    return STATUS_OK;
+}
 
 static Status decode_job(void *shared, int index, int worker) {
     (void)worker;
-    const Decoding *decoding = shared;
-    Image layer = dpcm_layer(decoding->image, index);
-    Record record = decoding->records[index];
-    TRY(context_poll(decoding->ctx));
-    return (record.kind < KIND_LEVELS ? decode_samples : decode_palette)(decoding->ctx, record,
-                                                                         &layer);
+    const DecodeJobs *jobs = shared;
+    TRY(context_poll(jobs->ctx));
+    int layer = index % jobs->tiling.layers;
+    DpcmWindow tile = dpcm_tile(jobs->tiling, tile_number(jobs, index / jobs->tiling.layers));
+    DpcmWindow part = overlap(tile, jobs->window), place = relative_to(part, jobs->window);
+    Image out = dpcm_layer(jobs->out, place, layer);
+    if (part.width < tile.width || part.height < tile.height)
+        return decode_part(jobs->ctx, jobs->records[index], tile, relative_to(part, tile), &out);
+    DpcmTarget target = {out, out.height, dpcm_reference_layers(jobs->references, place, layer)};
+    return decode_record(jobs->ctx, jobs->records[index], target);
 }
 
-Status dpcm_decode(Context *ctx, const uint8_t *data, size_t size, const Image *image) {
-    uint64_t bytes[DPCM_PARTS];
-    TRY(check_pixel_limit(ctx, image->width, image->height));
-    TRY(dpcm_survey(ctx, data, size, image, bytes));
-    int count = dpcm_layer_count(image);
-    Decoding decoding = {ctx, image};
-    Bytes rest = {data, size};
-    ALLOCATE(ctx, decoding.records, count);
-    for (int i = 0; i < count; i++) TRY(take_record(ctx, &rest, KIND_COUNT, decoding.records + i));
-    return run_jobs(ctx, worker_count(ctx, count), count, decode_job, &decoding);
+Status dpcm_decode(Context *ctx, const DpcmFile *file, int left, int top, const Image *out,
+                   const DpcmReferences *references) {
+    assert(out->data && out->channels == file->shape.channels && out->bits == file->shape.bits);
+    assert(dpcm_references_fit(references, out));
+    TRY(context_check_pixels(ctx, out->width, out->height));
+    DpcmTileWalk walk;
+    TRY(dpcm_walk_start(ctx, file, &walk));
+    DpcmWindow window = {left, top, out->width, out->height};
+    DpcmWindow tiles = dpcm_tiles_under(walk.tiling, window);
+    int64_t count = (int64_t)tiles.width * tiles.height * walk.tiling.layers;
+    if (count > INT_MAX) return dpcm_damaged(ctx, "it has too many tiles");
+
+    DecodeJobs jobs = {ctx, walk.tiling, window, tiles, out, references};
+    ALLOCATE(ctx, jobs.records, count);
+    for (int touched = 0; touched < tiles.width * tiles.height; touched++) {
+        TRY(dpcm_walk_to(ctx, &walk, tile_number(&jobs, touched)));
+        TRY(dpcm_walk_records(ctx, &walk, jobs.records + touched * walk.tiling.layers));
+    }
+    TRY(jobs_run(ctx, jobs_worker_count(ctx, count), count, decode_job, &jobs));
+    memory_release(ctx, jobs.records);
+    return STATUS_OK;
 }

@@ -1,81 +1,103 @@
 #include "dpcm/layer.h"
 
-typedef struct {
-    int across, down, layers;
-} Tiling;
-
-static Tiling tiling_of(const Image *image) {
-    int across = ceil_div(image->width, MAX_TILE_WIDTH);
-    int rows = TILE_PIXELS / ceil_div(image->width, across);
-    return (Tiling){across, ceil_div(image->height, rows), 2 - image->channels % 2};
-}
-
-int64_t dpcm_layer_count(const Image *image) {
-    Tiling tiling = tiling_of(image);
-    return (int64_t)tiling.across * tiling.down * tiling.layers;
-}
-
-bool dpcm_is_alpha(const Image *image, int64_t index) { return index % tiling_of(image).layers; }
-
-Image dpcm_layer(const Image *image, int64_t index) {
-    Tiling tiling = tiling_of(image);
-    int64_t tile = index / tiling.layers, column = tile % tiling.across, row = tile / tiling.across;
-    int left = column * image->width / tiling.across, top = row * image->height / tiling.down;
-    int colours = image->channels < 3 ? 1 : 3, alpha = dpcm_is_alpha(image, index);
-    Image layer = *image;
-    layer.width = (column + 1) * image->width / tiling.across - left;
-    layer.height = (row + 1) * image->height / tiling.down - top;
-    layer.channels = alpha ? 1 : colours;
-    if (image->data)
-        layer.data = layer_pixel(image, left, top) + (alpha * colours << (image->bits > 8));
-    return layer;
-}
-
-Status dpcm_new_image(Context *ctx, int width, int height, int channels, int bits, Image *image) {
-    *image = (Image){NULL, width, height, channels, bits};
-    image->pixel_stride = image_pixel_bytes(image);
-    image->row_stride = width * image->pixel_stride;
-    ALLOCATE(ctx, image->data, height * image->row_stride);
+Status dpcm_allocate_layer(Context *ctx, int width, int height, int channels, int bits,
+                           Image *layer) {
+    *layer = (Image){.width = width, .height = height, .channels = channels, .bits = bits};
+    assert(dpcm_is_layer(layer));
+    layer->pixel_stride = image_pixel_bytes(layer);
+    layer->row_stride = width * layer->pixel_stride;
+    ALLOCATE(ctx, layer->data, height * layer->row_stride);
     return STATUS_OK;
 }
 
-INLINE void load_samples(const uint8_t *restrict row, bool wide, size_t count,
+INLINE void load_samples(const uint8_t *restrict from, int bits, size_t count,
                          int32_t *restrict samples) {
-    for (size_t i = 0; i < count; i++) samples[i] = get_sample(row, i, wide);
+    if (bits == 8) {
+        for (size_t i = 0; i < count; i++) samples[i] = from[i];
+    } else if (bits < 8) {
+        uint8_t peak = (1 << bits) - 1;
+        for (size_t i = 0; i < count; i++) samples[i] = from[i] & peak;
+    } else {
+        uint16_t peak = (1 << bits) - 1;
+        for (size_t i = 0; i < count; i++) samples[i] = ((const uint16_t *)from)[i] & peak;
+    }
 }
 
-INLINE void store_samples(uint8_t *restrict row, bool wide, size_t count,
+INLINE void store_samples(uint8_t *restrict to, int bits, size_t count,
                           const int32_t *restrict samples) {
-    for (size_t i = 0; i < count; i++) set_sample(row, i, wide, samples[i]);
+    for (size_t i = 0; i < count; i++) set_sample(to, i, bits > 8, samples[i]);
 }
 
-void dpcm_load_row(const Image *image, int y, int32_t *samples) {
-    int channels = image->channels;
-    if (image->pixel_stride == image_pixel_bytes(image))
-        load_samples(image_row(image, y), image->bits > 8, image->width * channels, samples);
-    else
-        for (int x = 0; x < image->width; x++)
-            load_samples(layer_pixel(image, x, y), image->bits > 8, MIN(channels, MAX_CHANNELS),
-                         samples + x * channels);
+static bool has_gaps_between_pixels(const Image *layer) {
+    return layer->pixel_stride != image_pixel_bytes(layer);
 }
 
-void dpcm_store_row(const Image *image, int y, const int32_t *samples) {
-    int channels = image->channels;
-    if (image->pixel_stride == image_pixel_bytes(image))
-        store_samples(image_row(image, y), image->bits > 8, image->width * channels, samples);
-    else
-        for (int x = 0; x < image->width; x++)
-            store_samples(layer_pixel(image, x, y), image->bits > 8, MIN(channels, MAX_CHANNELS),
-                          samples + x * channels);
+void dpcm_load_row(const Image *layer, int y, int32_t *samples) {
+    assert(y >= 0 && y < layer->height);
+    const int width = layer->width, bits = layer->bits;
+    if (!has_gaps_between_pixels(layer)) {
+        load_samples(image_row(layer, y), bits, width * layer->channels, samples);
+    } else if (layer->channels == 1) {
+        for (int x = 0; x < width; x++) load_samples(dpcm_pixel(layer, x, y), bits, 1, samples + x);
+    } else {
+        for (int x = 0; x < width; x++)
+            load_samples(dpcm_pixel(layer, x, y), bits, 3, samples + 3 * x);
+    }
 }
 
-Status dpcm_damaged(Context *ctx, const char *what) {
-    return fail(ctx, STATUS_CORRUPT, "damaged dpcm file: %s", what);
+void dpcm_store_row(const Image *layer, int y, const int32_t *samples) {
+    assert(y >= 0 && y < layer->height);
+    const int width = layer->width, bits = layer->bits;
+    if (!has_gaps_between_pixels(layer)) {
+        store_samples(image_row(layer, y), bits, width * layer->channels, samples);
+    } else if (layer->channels == 1) {
+        for (int x = 0; x < width; x++)
+            store_samples(dpcm_pixel(layer, x, y), bits, 1, samples + x);
+    } else {
+        for (int x = 0; x < width; x++)
+            store_samples(dpcm_pixel(layer, x, y), bits, 3, samples + 3 * x);
+    }
 }
 
-Status dpcm_padded_copy(Context *ctx, Bytes bytes, size_t spare, uint8_t **copy) {
-    ALLOCATE(ctx, *copy, bytes.size + spare);
-    memcpy(*copy, bytes.data, bytes.size);
-    memset(*copy + bytes.size, 0, spare);
-    return STATUS_OK;
+void dpcm_copy_layer(const Image *to, const Image *from) {
+    assert(to->width == from->width && to->height == from->height);
+    assert(to->channels == from->channels && to->bits == from->bits);
+    const size_t pixel_bytes = image_pixel_bytes(to);
+    bool gaps = has_gaps_between_pixels(to) || has_gaps_between_pixels(from);
+    for (int y = 0; y < to->height; y++) {
+        if (!gaps) memcpy(image_row(to, y), image_row(from, y), to->width * pixel_bytes);
+        for (int x = 0; gaps && x < to->width; x++)
+            memcpy(dpcm_pixel(to, x, y), dpcm_pixel(from, x, y), pixel_bytes);
+    }
+}
+
+/* ---- References ---- */
+
+int dpcm_reference_set(const DpcmReferences *references) {
+    int set = 0;
+    for (int r = 0; r < DPCM_REFERENCES; r++) set |= (references->pictures[r].data != NULL) << r;
+    return set;
+}
+
+DpcmReferences dpcm_only_references(const DpcmReferences *references, int set) {
+    DpcmReferences kept = {0};
+    for (int r = 0; r < DPCM_REFERENCES; r++)
+        if (set >> r & 1) kept.pictures[r] = references->pictures[r];
+    return kept;
+}
+
+const Image *dpcm_first_reference(const DpcmReferences *references) {
+    for (int r = 0; r < DPCM_REFERENCES; r++)
+        if (references->pictures[r].data) return references->pictures + r;
+    return NULL;
+}
+
+bool dpcm_references_fit(const DpcmReferences *references, const Image *image) {
+    for (int r = 0; r < DPCM_REFERENCES; r++) {
+        const Image *picture = references->pictures + r;
+        if (!picture->data) continue;
+        if (picture->width != image->width || picture->height != image->height) return false;
+        if (picture->channels != image->channels || picture->bits != image->bits) return false;
+    }
+    return image->channels == 1 || !references->pictures[DPCM_BAND_BEFORE].data;
 }

@@ -1,89 +1,80 @@
-/* A layer is the colour, the grey or the alpha of one tile. Each is coded alone, as one record. */
+/* A layer is the colour, the grey or the alpha of one tile: an Image of one or three channels,
+ * whose pixels may hold more.
+ *
+ * Another thread may write to a layer while it is encoded. So no code counts on reading the same
+ * sample twice, and whatever is coded or used as an index is first cut to the layer's bits. */
 #pragma once
 
 #include "dpcm/dpcm.h"
 
-enum { MAX_TILE_WIDTH = 2048, TILE_PIXELS = 1 << 19, MAX_CHANNELS = 3 };
-enum { MARGIN = 4 }; /* pixels of zeros on both sides of the rows that models keep */
+/* GCC does not vectorise a short sum once it has unrolled it. */
+#define KEEP_LOOP _Pragma("GCC unroll 1")
 
-/* A record's first byte. */
-typedef enum {
-    KIND_STORED,
-    KIND_HUFFMAN,
-    KIND_MEDIAN,
-    KIND_COARSE_FIT,
-    KIND_FINE_FIT,
-    KIND_LEVELS,  /* a palette of sample values, which the channels share */
-    KIND_COLOURS, /* a palette of whole pixels */
-    KIND_COUNT
-} Kind;
+enum {
+    DPCM_MAX_TILE_PIXELS = 1 << 19, /* enough for the models to learn, few enough for threads */
+    DPCM_MAX_CHANNELS = 3,
+    DPCM_MARGIN = 4, /* pixels on both sides of the rows that models keep: the farthest neighbour */
+    DPCM_COLOUR_SAMPLE_BITS = 16,
+};
 
-/* Sizes, bounds and counts all take one field. */
-enum { FIELD_BYTES = 3, RECORD_HEADER = 1 + FIELD_BYTES };
+Status dpcm_allocate_layer(Context *ctx, int width, int height, int channels, int bits,
+                           Image *layer);
+void dpcm_copy_layer(const Image *to, const Image *from);
 
-enum { STREAM_LOW_BITS = MAX_CHANNELS, STREAM_REPEATS, STREAMS };
+/* A set of references has a bit for each. */
+enum { DPCM_FROM_FRAME = 1 << DPCM_FRAME_BEFORE, DPCM_FROM_BAND = 1 << DPCM_BAND_BEFORE };
 
-typedef struct {
-    const uint8_t *data;
-    size_t size;
-} Bytes;
+int dpcm_reference_set(const DpcmReferences *references);
+DpcmReferences dpcm_only_references(const DpcmReferences *references, int set);
+/* NULL if there is none. */
+const Image *dpcm_first_reference(const DpcmReferences *references);
+bool dpcm_references_fit(const DpcmReferences *references, const Image *image);
 
-typedef struct {
-    Image image; /* one or three channels, in pixels that may hold more */
-    Kind kind;
-    int bound;
-    bool repeats;
-} Layer;
+/* A row of samples, with the layer's channels interleaved. */
+void dpcm_load_row(const Image *layer, int y, int32_t *samples);
+void dpcm_store_row(const Image *layer, int y, const int32_t *samples);
 
-typedef struct {
-    /* The streams start empty, and the caller releases them. */
-    Status (*encode)(Context *ctx, const Layer *layer, Buffer streams[STREAMS]);
-    Status (*decode)(Context *ctx, const Layer *layer, const Bytes streams[STREAMS]);
-} PredictionKernels;
-
-typedef struct {
-    Status (*encode)(Context *ctx, const Image *image, Buffer *out); /* appends the record's body */
-    Status (*decode)(Context *ctx, const Image *image, Bytes body);
-} HuffmanLayerKernels;
-
-DECLARE_KERNELS(PredictionKernels, dpcm_prediction)
-DECLARE_KERNELS(HuffmanLayerKernels, dpcm_huffman)
-
-INLINE int median_prediction(int west, int north, int corner) {
-    return clamp(west + north - corner, MIN(west, north), MAX(west, north));
+/* What the kernels assume. A palette's entries are a layer too, of one row of any width. */
+INLINE bool dpcm_is_layer(const Image *image) {
+    return (image->channels == 1 || image->channels == DPCM_MAX_CHANNELS) && image->bits >= 1 &&
+           image->bits <= IMAGE_MAX_BITS && image->width > 0 && image->height > 0 &&
+           image_pixels(image) <= DPCM_MAX_TILE_PIXELS;
 }
 
-INLINE uint8_t *layer_pixel(const Image *image, int x, int y) {
-    return image_row(image, y) + x * image->pixel_stride;
+INLINE size_t dpcm_sample_count(const Image *layer) {
+    return image_pixels(layer) * layer->channels;
 }
 
-/* A pixel as one number, with 16 bits for each channel. */
-INLINE uint64_t layer_colour(const Image *image, int x, int y) {
+INLINE uint8_t *dpcm_pixel(const Image *layer, int x, int y) {
+    return image_row(layer, y) + x * layer->pixel_stride;
+}
+
+INLINE int dpcm_sample(const Image *layer, int x, int y, int channel) {
+    return get_sample(dpcm_pixel(layer, x, y), channel, layer->bits > 8) & image_peak(layer);
+}
+
+INLINE void dpcm_set_sample(const Image *layer, int x, int y, int channel, int sample) {
+    set_sample(dpcm_pixel(layer, x, y), channel, layer->bits > 8, sample);
+}
+
+/* A colour is a pixel as one number, with red or grey lowest. */
+INLINE uint64_t dpcm_colour(const Image *layer, int x, int y) {
     uint64_t colour = 0;
-    for (int c = 0; c < image->channels; c++)
-        colour |= (uint64_t)get_sample(layer_pixel(image, x, y), c, image->bits > 8) << 16 * c;
+    for (int c = 0; c < layer->channels; c++) {
+        uint64_t sample = get_sample(dpcm_pixel(layer, x, y), c, layer->bits > 8);
+        colour |= sample << (DPCM_COLOUR_SAMPLE_BITS * c);
+    }
     return colour;
 }
 
-INLINE int colour_sample(uint64_t colour, int channel) { return colour >> 16 * channel & 0xFFFF; }
-INLINE uint64_t hash_step(uint64_t hash, uint64_t value) {
-    return ((hash << 23 | hash >> 41) + value + 1) * 0x9E3779B97F4A7C15;
+INLINE int dpcm_colour_sample(uint64_t colour, int channel) {
+    return (uint16_t)(colour >> (DPCM_COLOUR_SAMPLE_BITS * channel));
 }
 
-INLINE size_t stored_size(const Image *image) {
-    return (image_pixels(image) * image->channels * image->bits + 7) / 8;
+/* Adds a value to a hash, whose top bits are the well-mixed ones. The factor is 2^64 over the
+ * golden ratio (Knuth's multiplicative hashing), and the 1 keeps a run of zeros from hashing to 0.
+ */
+INLINE uint64_t dpcm_mix(uint64_t hash, uint64_t value) {
+    uint64_t rotated = hash << 23 | hash >> (64 - 23);
+    return (rotated + value + 1) * 0x9E3779B97F4A7C15;
 }
-
-int64_t dpcm_layer_count(const Image *image);
-bool dpcm_is_alpha(const Image *image, int64_t index);
-/* A view of the layer's samples. Of an image without pixels it gives the shape alone. */
-Image dpcm_layer(const Image *image, int64_t index);
-Status dpcm_new_image(Context *ctx, int width, int height, int channels, int bits, Image *image);
-
-/* A row of samples, with the layer's channels interleaved. */
-void dpcm_load_row(const Image *image, int y, int32_t *samples);
-void dpcm_store_row(const Image *image, int y, const int32_t *samples);
-
-Status dpcm_damaged(Context *ctx, const char *what);
-/* Decoders look for an overrun only between rows, so they read a copy with zeros to spare. */
-Status dpcm_padded_copy(Context *ctx, Bytes bytes, size_t spare, uint8_t **copy);

@@ -6,13 +6,13 @@
 
 #include "dsp/lifting.h"
 
-enum { MAX_TAPS = 128, TAP_BITS = 28 };
+enum { FILTER_BANK_MAX_TAPS = 128, FILTER_BANK_TAP_BITS = 28 };
 
 /* The synthesis filters, from which the analysis filters follow by alternating signs. `count` is
  * even, and the magnitudes of all the taps sum to less than 2^31, so that sums fit 64 bits. */
 typedef struct {
     int count;
-    int32_t low[MAX_TAPS], high[MAX_TAPS];
+    int32_t low[FILTER_BANK_MAX_TAPS], high[FILTER_BANK_MAX_TAPS];
 } FilterBank;
 
 typedef struct {

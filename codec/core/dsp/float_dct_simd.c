@@ -1,28 +1,20 @@
 /* The DCT in floats, as two matrix products with a row of the block in each vector. */
-#include "base/simd.h"
 #include "dsp/dct.h"
+#include "simd/simd.h"
 
 typedef float Row __attribute__((vector_size(32)));
 
-/* Half the cosines of 1 to 7 sixteenths of pi. */
-#define C1 0.49039264020161522f
-#define C2 0.46193976625564337f
-#define C3 0.41573480615127262f
-#define C4 0.35355339059327379f
-#define C5 0.27778511650980114f
-#define C6 0.19134171618254492f
-#define C7 0.09754516100806417f
-
+/* By frequency, and then by sample. */
 /* clang-format off */
 static const float BASIS[8][8] = {
-    {C4,  C4,  C4,  C4,  C4,  C4,  C4,  C4},
-    {C1,  C3,  C5,  C7, -C7, -C5, -C3, -C1},
-    {C2,  C6, -C6, -C2, -C2, -C6,  C6,  C2},
-    {C3, -C7, -C1, -C5,  C5,  C1,  C7, -C3},
-    {C4, -C4, -C4,  C4,  C4, -C4, -C4,  C4},
-    {C5, -C1,  C7,  C3, -C3, -C7,  C1, -C5},
-    {C6, -C2,  C2, -C6, -C6,  C2, -C2,  C6},
-    {C7, -C5,  C3, -C1,  C1, -C3,  C5, -C7},
+    {DCT_C4,  DCT_C4,  DCT_C4,  DCT_C4,  DCT_C4,  DCT_C4,  DCT_C4,  DCT_C4},
+    {DCT_C1,  DCT_C3,  DCT_C5,  DCT_C7, -DCT_C7, -DCT_C5, -DCT_C3, -DCT_C1},
+    {DCT_C2,  DCT_C6, -DCT_C6, -DCT_C2, -DCT_C2, -DCT_C6,  DCT_C6,  DCT_C2},
+    {DCT_C3, -DCT_C7, -DCT_C1, -DCT_C5,  DCT_C5,  DCT_C1,  DCT_C7, -DCT_C3},
+    {DCT_C4, -DCT_C4, -DCT_C4,  DCT_C4,  DCT_C4, -DCT_C4, -DCT_C4,  DCT_C4},
+    {DCT_C5, -DCT_C1,  DCT_C7,  DCT_C3, -DCT_C3, -DCT_C7,  DCT_C1, -DCT_C5},
+    {DCT_C6, -DCT_C2,  DCT_C2, -DCT_C6, -DCT_C6,  DCT_C2, -DCT_C2,  DCT_C6},
+    {DCT_C7, -DCT_C5,  DCT_C3, -DCT_C1,  DCT_C1, -DCT_C3,  DCT_C5, -DCT_C7},
 };
 /* clang-format on */
 
@@ -30,6 +22,7 @@ INLINE float weight(int out, int in, bool inverse) {
     return inverse ? BASIS[in][out] : BASIS[out][in];
 }
 
+/* All of a block is read before any of it is written, so `in` may be `out`. */
 INLINE void transform(const float *in, float *out, size_t count, bool inverse) {
     Row columns[8];
     for (int i = 0; i < 64; i++) columns[i / 8][i % 8] = weight(i % 8, i / 8, inverse);
@@ -51,7 +44,8 @@ static void forward(const float *in, float *out, size_t count) { transform(in, o
 static void inverse(const float *in, float *out, size_t count) { transform(in, out, count, true); }
 
 INLINE vi32 round_half_away(vf32 v) {
-    vi32 sign = (vi32)v >> 31, size = truncate_to_i32(min_f32(abs_f32(v) + 0.5f, splat_f32(32767)));
+    vi32 sign = (vi32)v >> 31; /* all ones where negative */
+    vi32 size = truncate_to_i32(min_f32(abs_f32(v) + 0.5f, splat_f32(INT16_MAX)));
     return (size ^ sign) - sign;
 }
 
@@ -63,4 +57,4 @@ static void quantize(const float *coefficients, const float *table, int16_t *out
     }
 }
 
-const FloatDctKernels TIERED(float_dct) = {forward, inverse, quantize};
+const DctFloatKernels TIERED(dct_float) = {forward, inverse, quantize};

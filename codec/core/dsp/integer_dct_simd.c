@@ -1,12 +1,20 @@
 /* The inverse DCT in integers.
  *
- * Loeffler's factorisation with 13-bit constants rounds only at the end of each pass, so it equals
- * a product with one integer matrix. That matrix is applied here by multiply-adds, with one block
- * in each lane. */
-#include "base/simd.h"
+ * The factorisation of Loeffler, Ligtenberg and Moschytz (1989) with 13-bit constants rounds only
+ * at the end of each pass, so it equals a product with one integer matrix. That matrix is applied
+ * here by multiply-adds, with one block in each lane. */
 #include "dsp/dct.h"
+#include "simd/simd.h"
 
-enum { MATRIX_BITS = 13 };
+enum {
+    MATRIX_BITS = 13,
+    /* Each pass of the matrix gains the square root of 8, which the second one takes out. */
+    GAIN_BITS = 3,
+    /* The bits of fraction between the passes, as in libjpeg: fewer where samples need the room. */
+    FRACTION_BITS = 2,
+    DEEP_FRACTION_BITS = 1,
+    BLOCK_BYTES = 64 * sizeof(int16_t),
+};
 
 /* The weights of the eight frequencies for each sample of the first half. The second half mirrors
  * it with the odd frequencies negated. Reduced sizes hold the means of the full size's rows. */
@@ -27,21 +35,25 @@ static const int16_t QUARTER[1][8] = {
 /* clang-format on */
 
 INLINE const int16_t *weights(int size, int sample) {
-    return size == 8 ? FULL[sample] : size == 4 ? HALF[sample] : QUARTER[0];
+    if (size == 8) return FULL[sample];
+    return size == 4 ? HALF[sample] : QUARTER[0];
 }
 
+/* The weighted sum of two frequencies that are zipped together. Zero weights cost nothing. */
 INLINE vi32 weigh(vi16 pairs, const int16_t *w, int first, int second) {
     return w[first] || w[second] ? madd(pairs, splat_pair(w[first], w[second])) : (vi32){0};
 }
 
-/* Four elements per lane of each output; the inputs are zipped in pairs of frequencies. */
+/* Four elements per lane of each output. `p04` holds frequencies 0 and 4 zipped, and so on. */
 INLINE void half_pass(vi16 p04, vi16 p26, vi16 p13, vi16 p57, int size, int shift, int offset,
                       vi32 out[8]) {
-    vi32 even[4], bias = splat_i32((1 << (shift - 1)) + (offset << shift));
+    const vi32 bias = splat_i32((1 << (shift - 1)) + (offset << shift));
+    /* The even frequencies have a symmetry of their own, so two sums give four samples. */
+    vi32 even[4];
     const int distinct = size == 2 ? 1 : 2;
     UNROLL for (int i = 0; i < distinct; i++) {
-        vi32 outer = weigh(p04, weights(size, i), 0, 4) + bias,
-             inner = weigh(p26, weights(size, i), 2, 6);
+        vi32 outer = weigh(p04, weights(size, i), 0, 4) + bias;
+        vi32 inner = weigh(p26, weights(size, i), 2, 6);
         even[i] = outer + inner;
         even[3 - i] = outer - inner;
     }
@@ -52,6 +64,7 @@ INLINE void half_pass(vi16 p04, vi16 p26, vi16 p13, vi16 p57, int size, int shif
     }
 }
 
+/* One dimension, from eight frequencies to `size` samples: rounded, shifted down, plus `offset`. */
 INLINE void pass(vi16 v[8], int size, int shift, int offset) {
     vi32 low[8], high[8];
     half_pass(zip_low16(v[0], v[4]), zip_low16(v[2], v[6]), zip_low16(v[1], v[3]),
@@ -69,28 +82,28 @@ INLINE void store_samples(int16_t *to, vi16 v, int size) {
         memcpy(to + lane * size, all + lane * 8, size * sizeof *to);
 }
 
-INLINE void inverse_8bit(const BlockRow *row, int size) {
-    const BlockRow r = *row;
+INLINE void inverse_8bit(const DctBlockRow *row, int size) {
+    const DctBlockRow r = *row;
     vi16 quant[8];
     UNROLL for (int y = 0; y < 8; y++) quant[y] = (vi16)splat_lane(r.quant + 8 * y);
     for (int block = 0; block < r.count; block += LANES) {
         int16_t *blocks = r.blocks + 64 * block;
         vi16 v[8];
-        UNROLL for (int y = 0; y < 8; y++) v[y] = load_lanes(blocks + 8 * y, 128) * quant[y];
+        UNROLL for (int y = 0; y < 8; y++) v[y] =
+            load_lanes(blocks + 8 * y, BLOCK_BYTES) * quant[y];
         if (r.clear) {
             UNROLL for (int i = 0; i < 8; i++) store_i16(blocks + i * N16, (vi16){0});
         }
-        /* The first pass keeps two bits of fraction. The second also divides by 8. */
-        pass(v, size, MATRIX_BITS - 2, 0);
+        pass(v, size, MATRIX_BITS - FRACTION_BITS, 0);
         transpose_lanes(v);
-        pass(v, size, MATRIX_BITS + 2 + 3, 128);
+        pass(v, size, MATRIX_BITS + FRACTION_BITS + GAIN_BITS, 128);
         transpose_lanes(v);
         UNROLL for (int y = 0; y < size; y++)
             store_samples(r.samples + y * r.stride + block * size, v[y], size);
     }
 }
 
-INLINE int16_t finish_sample(const BlockRow *row, int64_t value) {
+INLINE int16_t finish_sample(const DctBlockRow *row, int64_t value) {
     if (row->differential) return (int16_t)value;
     value += 1 << (row->bits - 1);
     return (int16_t)MIN(MAX(value, 0), (1 << row->bits) - 1);
@@ -117,6 +130,7 @@ INLINE void wide_columns(const int16_t *block, const uint16_t *quant, int size, 
     for (int i = 0; i < 64; i++) values[i] = block[i] * quant[i];
     memcpy(in, values, sizeof in);
     for (int i = 0; i < size / 2; i++) {
+        /* Those of the even and of the odd frequencies. */
         WideRow sums[2] = {(WideRow){0} + (1 << (shift - 1))};
         UNROLL for (int k = 0; k < 8; k++) sums[k % 2] += in[k] * weights(size, i)[k];
         out[i] = (sums[0] + sums[1]) >> shift;
@@ -125,12 +139,13 @@ INLINE void wide_columns(const int16_t *block, const uint16_t *quant, int size, 
 }
 
 /* For samples that outgrow 16-bit arithmetic. It stores whole rows, and so may run over by six. */
-static void inverse_wide(const BlockRow *row) {
-    const BlockRow r = *row;
-    const int fraction = r.bits > 8 ? 1 : 2, shift = MATRIX_BITS + fraction + 3;
+static void inverse_wide(const DctBlockRow *row) {
+    const DctBlockRow r = *row;
+    const int fraction = r.bits > 8 ? DEEP_FRACTION_BITS : FRACTION_BITS;
+    const int shift = MATRIX_BITS + fraction + GAIN_BITS;
     const int offset = r.differential ? 0 : 1 << (r.bits - 1);
-    const int low = r.differential ? INT16_MIN : 0,
-              high = r.differential ? INT16_MAX : 2 * offset - 1;
+    const int low = r.differential ? INT16_MIN : 0;
+    const int high = r.differential ? INT16_MAX : 2 * offset - 1;
     WideRow by_frequency[8], columns[8];
     spread_weights(r.size, by_frequency);
     for (int block = 0; block < r.count; block++) {
@@ -146,15 +161,22 @@ static void inverse_wide(const BlockRow *row) {
     if (r.clear) memset(r.blocks, 0, (size_t)r.count * 64 * sizeof *r.blocks);
 }
 
-static void inverse_dc(const BlockRow *row) {
-    const BlockRow r = *row;
-    for (int block = 0; block < r.count; block++)
-        r.samples[block] = finish_sample(&r, ((int64_t)r.blocks[64 * block] * r.quant[0] + 4) >> 3);
+/* A block's mean is an eighth of its DC. */
+static void inverse_dc(const DctBlockRow *row) {
+    const DctBlockRow r = *row;
+    for (int block = 0; block < r.count; block++) {
+        int64_t dc = (int64_t)r.blocks[64 * block] * r.quant[0];
+        r.samples[block] = finish_sample(&r, (dc + 4) >> 3);
+    }
+    if (!r.clear) return;
     /* Nothing reads the other coefficients at this size. */
-    for (int block = 0; r.clear && block < r.count; block++) r.blocks[64 * block] = 0;
+    for (int block = 0; block < r.count; block++) r.blocks[64 * block] = 0;
 }
 
-static void inverse(const BlockRow *row) {
+static void inverse(const DctBlockRow *row) {
+    assert(row->size == 1 || row->size == 2 || row->size == 4 || row->size == 8);
+    assert(row->bits == 8 || row->bits == 12);
+    assert(row->stride >= row->size * row->count);
     if (row->size == 1) inverse_dc(row);
     else if (row->bits > 8 || row->differential) inverse_wide(row);
     else if (row->size == 8) inverse_8bit(row, 8);
@@ -162,4 +184,4 @@ static void inverse(const BlockRow *row) {
     else inverse_8bit(row, 2);
 }
 
-const IntegerDctKernels TIERED(integer_dct) = {inverse};
+const DctIntegerKernels TIERED(dct_integer) = {inverse};

@@ -1,125 +1,109 @@
-/* A level is one sweep down the plane: each vertical step trails the one before it by a row, so
- * that only a few rows are in use at a time. The rows are sorted into their bands afterwards. */
-#include "dsp/lifting.h"
+/* Each level sweeps the plane in place, and its rows are sorted into their bands afterwards. */
+#include "dsp/lifting_steps.h"
 
-enum { HALF = 1 << 14, ONE = 1 << 15 };
-
-/* Steps alternate, starting with the odd samples. */
-static const LiftingStep STEPS_97[] = {{-51974, HALF}, {-1736, HALF}, {28931, HALF}, {14533, HALF}};
-static const LiftingStep STEPS_53[] = {{-HALF, HALF}, {HALF / 2, HALF}};
-
-/* Powers -2 to 2 of 1.1496, which 9/7 multiplies low samples by and divides high ones by. */
-static const int32_t GAINS[5] = {24795, 28504, ONE, 37670, 43305};
+enum { SAMPLES_PER_POLL = 1 << 18 };
 
 typedef struct {
-    const LiftingKernels *kernels;
-    const LiftingStep *steps;
-    int step_count;
-    bool scaled, inverse;
-    Plane band;
-    int32_t *scratch;
-    bool *moved;
+    LiftingSteps steps;
+    LiftingRows rows; /* what the level splits */
+    int32_t *scratch; /* a padded row */
+    bool *moved;      /* for each row */
 } Level;
 
-static int step_in_turn(const Level *l, int turn) {
-    return l->inverse ? l->step_count - 1 - turn : turn;
-}
-
-static void transform_row(const Level *l, int32_t *row) {
-    int width = l->band.width, lows = (width + 1) / 2, highs = width / 2;
-    if (width < 2) return;
-    int32_t *low = l->scratch, *high = low + round_up(lows + 2, MAX_VECTOR_BYTES / 4);
-    if (l->inverse) {
+/* From samples to their low half followed by their high half, or back. */
+static void transform_row(const Level *l, int y) {
+    int width = l->rows.width, lows = (width + 1) / 2, highs = width / 2;
+    if (width == 1) return;
+    int32_t *row = lifting_row(&l->rows, y);
+    int32_t *low = l->scratch, *high = low + lifting_high_start(width);
+    if (l->steps.inverse) {
         memcpy(low, row, lows * sizeof *row);
         memcpy(high, row + lows, highs * sizeof *row);
+        lifting_across(&l->steps, l->scratch, width);
+        l->steps.kernels->merge(row, width, low, high);
     } else {
-        l->kernels->split(row, width, low, high);
-    }
-    for (int turn = 0; turn < l->step_count; turn++) {
-        int step = step_in_turn(l, turn);
-        low[lows] = low[lows - 1];
-        high[-1] = high[0];
-        high[highs] = high[highs - 1];
-        if (step % 2) l->kernels->lift(low, high - 1, high, lows, l->steps[step], l->inverse);
-        else l->kernels->lift(high, low, low + 1, highs, l->steps[step], l->inverse);
-    }
-    if (l->inverse) {
-        l->kernels->merge(row, width, low, high);
-    } else {
+        l->steps.kernels->split(row, width, low, high);
+        lifting_across(&l->steps, l->scratch, width);
         memcpy(row, low, lows * sizeof *row);
         memcpy(row + lows, high, highs * sizeof *row);
     }
 }
 
-static void scale_row(const Level *l, int y) {
-    int lows = (l->band.width + 1) / 2, sign = l->inverse ? -1 : 1;
-    int down = l->band.height < 2 ? 0 : y % 2 ? -1 : 1, across = l->band.width > 1;
-    int32_t *row = plane_row(&l->band, y);
-    if (!l->scaled) return;
-    if (down + across) l->kernels->scale(row, lows, GAINS[2 + sign * (down + across)]);
-    if (down - across)
-        l->kernels->scale(row + lows, l->band.width - lows, GAINS[2 + sign * (down - across)]);
-}
-
 static Status sweep(Context *ctx, const Level *l) {
-    const Plane *band = &l->band;
-    int last = band->height - 1;
-    for (int front = 0; front <= last + l->step_count + 1; front++) {
-        if (front <= last && l->inverse) scale_row(l, front);
-        else if (front <= last) transform_row(l, plane_row(band, front));
-        int y = front - 1;
-        for (int turn = 0; turn < l->step_count; turn++, y--) {
-            int step = step_in_turn(l, turn);
-            if (!last || y < 0 || y > last || y % 2 == step % 2) continue;
-            l->kernels->lift(plane_row(band, y), plane_row(band, y ? y - 1 : 1),
-                             plane_row(band, y < last ? y + 1 : y - 1), band->width, l->steps[step],
-                             l->inverse);
+    const int height = l->rows.height, lag = lifting_lag(&l->steps);
+    int unpolled = 0;
+    for (int entering = 0; entering < height + lag; entering++) {
+        if (entering < height) {
+            if (l->steps.inverse) lifting_scale(&l->steps, &l->rows, entering);
+            else transform_row(l, entering);
         }
-        if (y >= 0 && l->inverse) transform_row(l, plane_row(band, y));
-        else if (y >= 0) scale_row(l, y);
-        if (front % 256 == 255) TRY(context_poll(ctx));
+        lifting_down(&l->steps, &l->rows, entering);
+        int leaving = entering - lag;
+        if (leaving >= 0) {
+            if (l->steps.inverse) transform_row(l, leaving);
+            else lifting_scale(&l->steps, &l->rows, leaving);
+        }
+        unpolled += l->rows.width;
+        if (unpolled < SAMPLES_PER_POLL) continue;
+        unpolled = 0;
+        TRY(context_poll(ctx));
     }
     return STATUS_OK;
 }
 
+/* The row that sort_rows moves to row `y`. */
+static int source_row(const Level *l, int y) {
+    int lows = (l->rows.height + 1) / 2;
+    if (l->steps.inverse) return y % 2 ? lows + y / 2 : y / 2;
+    return y < lows ? 2 * y : 2 * (y - lows) + 1;
+}
+
 /* Moves even rows to the top and odd ones to the bottom, or back, one cycle of rows at a time. */
 static void sort_rows(const Level *l) {
-    const Plane *band = &l->band;
-    int lows = (band->height + 1) / 2;
-    size_t bytes = band->width * sizeof *band->data;
-    memset(l->moved, 0, band->height);
-    for (int start = 1; start < band->height; start++) {
+    const LiftingRows *rows = &l->rows;
+    size_t bytes = rows->width * sizeof *rows->data;
+    memset(l->moved, 0, rows->height * sizeof *l->moved);
+    for (int start = 1; start < rows->height; start++) {
         if (l->moved[start]) continue;
-        memcpy(l->scratch, plane_row(band, start), bytes);
-        for (int to = start, from; !l->moved[to]; to = from) {
-            from = l->inverse ? to / 2 + to % 2 * lows : to < lows ? 2 * to : 2 * (to - lows) + 1;
-            memcpy(plane_row(band, to), from == start ? l->scratch : plane_row(band, from), bytes);
+        memcpy(l->scratch, lifting_row(rows, start), bytes);
+        int to = start;
+        while (!l->moved[to]) {
+            int from = source_row(l, to);
+            const int32_t *source = from == start ? l->scratch : lifting_row(rows, from);
+            memcpy(lifting_row(rows, to), source, bytes);
             l->moved[to] = true;
+            to = from;
         }
     }
 }
 
+static LiftingRows rows_of_level(const Plane *plane, int level) {
+    int width = low_band_side(plane->width, level), height = low_band_side(plane->height, level);
+    return (LiftingRows){.width = width,
+                         .height = height,
+                         .data = plane->data,
+                         .stride = plane->stride,
+                         .kept = height,
+                         .high_start = (width + 1) / 2,
+                         .length = width};
+}
+
+/* Does levels `first` to `end - 1`, or undoes them. */
 static Status transform(Context *ctx, const Plane *plane, Lifting lifting, int first, int end,
                         bool inverse) {
-    bool is_97 = lifting == LIFTING_97;
-    Level l = {KERNELS(ctx, lifting),
-               is_97 ? STEPS_97 : STEPS_53,
-               is_97 ? COUNT_OF(STEPS_97) : COUNT_OF(STEPS_53),
-               is_97,
-               inverse,
-               *plane};
-    ALLOCATE(ctx, l.scratch, (size_t)plane->width + MAX_VECTOR_BYTES);
+    assert(plane->width > 0 && plane->height > 0);
+    assert(first >= 0 && end <= LIFTING_MAX_LEVELS);
+    Level l = {.steps = lifting_steps(ctx, lifting, inverse)};
+    ALLOCATE_ZEROED(ctx, l.scratch, lifting_padded_length(plane->width));
     ALLOCATE(ctx, l.moved, plane->height);
-    for (int i = first; i < end; i++) {
-        int level = inverse ? first + end - 1 - i : i;
-        l.band.width = low_band_side(plane->width, level);
-        l.band.height = low_band_side(plane->height, level);
+    for (int i = 0; i < end - first; i++) {
+        l.rows = rows_of_level(plane, inverse ? end - 1 - i : first + i);
         if (inverse) sort_rows(&l);
         TRY(sweep(ctx, &l));
         if (!inverse) sort_rows(&l);
     }
-    release(ctx, l.scratch);
-    release(ctx, l.moved);
+    memory_release(ctx, l.scratch);
+    memory_release(ctx, l.moved);
     return STATUS_OK;
 }
 

@@ -1,7 +1,8 @@
 /* The 9/7 and 5/3 wavelet transforms by lifting, in integers and in place.
  *
  * Each level splits the top-left band into its low half, of ceil(n / 2) samples, and its high half,
- * both ways. Edges are mirrored about their last sample, and a side of 1 is left alone. */
+ * both ways. Edges are mirrored about their last sample, and a side of 1 is left alone. The steps
+ * are those of JPEG 2000 (ITU-T T.800, annex F), with the 9/7 weights in fixed point. */
 #pragma once
 
 #include "base/memory.h"
@@ -20,6 +21,9 @@ typedef enum {
     LIFTING_53,
 } Lifting;
 
+/* After this many, every plane has a low band of one sample. */
+enum { LIFTING_MAX_LEVELS = 28 };
+
 INLINE int32_t *plane_row(const Plane *plane, int y) { return plane->data + y * plane->stride; }
 
 /* The length of a side of the low band after some levels. */
@@ -29,16 +33,14 @@ Status dwt_forward(Context *ctx, Plane *plane, Lifting lifting, int levels);
 /* Stops short of the finest `skipped_levels`, and leaves their low band at the top left. */
 Status dwt_inverse(Context *ctx, Plane *plane, Lifting lifting, int levels, int skipped_levels);
 
-/* One lifting step adds (weight * (a + b) + bias) >> 15 to a sample, from its neighbours a and b.
- */
-typedef struct {
-    int32_t weight, bias;
-} LiftingStep;
+/* Weights, which lie between -2 and 1, and factors, between 0 and 2, have this many bits of
+ * fraction. Their products are rounded to the nearest whole number, with halves going up. */
+enum { LIFTING_WEIGHT_BITS = 15 };
 
 typedef struct {
-    void (*lift)(int32_t *to, const int32_t *a, const int32_t *b, int count, LiftingStep step,
+    /* One lifting step: adds `weight * (a + b)` to each sample, or takes it off again. */
+    void (*lift)(int32_t *to, const int32_t *a, const int32_t *b, int count, int32_t weight,
                  bool undo);
-    /* Multiplies by a factor with 15 bits of fraction. */
     void (*scale)(int32_t *row, int count, int32_t factor);
     void (*split)(const int32_t *row, int count, int32_t *even, int32_t *odd);
     void (*merge)(int32_t *row, int count, const int32_t *even, const int32_t *odd);

@@ -1,22 +1,60 @@
-/* Plain loops, which the compiler turns into vector code for each tier. */
 #include "dsp/lifting.h"
+#include "simd/simd.h"
 
-/* (weight * value + bias) >> 15, in two halves so that 32 bits are enough. */
-INLINE int32_t times(int32_t value, int32_t weight, int32_t bias) {
-    return (value >> 15) * weight + (((value & 32767) * weight + bias) >> 15);
+enum {
+    ONE = 1 << LIFTING_WEIGHT_BITS,
+    /* Adding this makes up in a value's high 16 bits for taking the low 16 as signed. */
+    HALF_CARRY = 1 << 15,
+};
+
+static_assert(LIFTING_WEIGHT_BITS == 15, "a fraction fits 16 bits, and 2^16 is 2 ONEs");
+
+/* Products of 32 bits are slow, and would be too short. So a weight is a `whole` of -1, 0 or 1 and
+ * a fraction, and the fraction takes the two halves of a value apart. The result is exact. */
+INLINE int32_t times(int32_t value, int whole, int fraction) {
+    int32_t low = (int16_t)value * fraction;
+    int32_t high = ((value + HALF_CARRY) >> 16) * fraction;
+    return whole * value + 2 * high + ((low + ONE / 2) >> LIFTING_WEIGHT_BITS);
 }
 
-static void lift(int32_t *restrict to, const int32_t *restrict a, const int32_t *restrict b,
-                 int count, LiftingStep step, bool undo) {
-    if (undo)
-        for (int i = 0; i < count; i++) to[i] -= times(a[i] + b[i], step.weight, step.bias);
-    else
-        for (int i = 0; i < count; i++) to[i] += times(a[i] + b[i], step.weight, step.bias);
+INLINE vi32 vector_times(vi32 value, int whole, int fraction) {
+    vi32 low = madd((vi16)value, splat_pair(fraction, 0));
+    vi32 high = madd((vi16)(value + HALF_CARRY), splat_pair(0, fraction));
+    return whole * value + 2 * high + ((low + ONE / 2) >> LIFTING_WEIGHT_BITS);
+}
+
+INLINE void lift_by(int32_t *to, const int32_t *a, const int32_t *b, int count, int whole,
+                    int fraction, int sign) {
+    ptrdiff_t i = 0;
+    for (; i + N32 <= count; i += N32) {
+        vi32 change = vector_times(load_i32(a + i) + load_i32(b + i), whole, fraction);
+        store_i32(to + i, load_i32(to + i) + sign * change);
+    }
+    for (; i < count; i++) to[i] += sign * times(a[i] + b[i], whole, fraction);
+}
+
+static void lift(int32_t *restrict to, const int32_t *a, const int32_t *b, int count,
+                 int32_t weight, bool undo) {
+    assert(weight > -2 * ONE && weight < ONE);
+    /* Each call is inlined, and its constants spare two multiplications. */
+    if (weight < -ONE) {
+        if (undo) lift_by(to, a, b, count, -1, weight + ONE, -1);
+        else lift_by(to, a, b, count, -1, weight + ONE, 1);
+    } else {
+        if (undo) lift_by(to, a, b, count, 0, weight, -1);
+        else lift_by(to, a, b, count, 0, weight, 1);
+    }
 }
 
 static void scale(int32_t *row, int count, int32_t factor) {
-    for (int i = 0; i < count; i++) row[i] = times(row[i], factor, 1 << 14);
+    assert(factor > 0 && factor < 2 * ONE);
+    ptrdiff_t i = 0;
+    for (; i + N32 <= count; i += N32)
+        store_i32(row + i, vector_times(load_i32(row + i), 1, factor - ONE));
+    for (; i < count; i++) row[i] = times(row[i], 1, factor - ONE);
 }
+
+/* These are plain loops, which the compiler turns into vector code for each tier. */
 
 static void split(const int32_t *restrict row, int count, int32_t *restrict even,
                   int32_t *restrict odd) {

@@ -1,3 +1,3 @@
 #include "dsp/dct.h"
 
-const uint8_t ZIGZAG[64] = {ZIGZAG_ORDER};
+const uint8_t DCT_ZIGZAG[64] = {DCT_ZIGZAG_ORDER};

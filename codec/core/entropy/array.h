@@ -1,4 +1,4 @@
-/* Whole arrays of integers, by four classic methods. docs/entropy.md specifies the stream.
+/* Whole arrays of integers, by four classic methods. docs/spec/entropy.md specifies the stream.
  *
  * An array is its alphabet, the distinct values in rising order, and the rank of each symbol in
  * that. The methods code ranks, so they work alike for every type and range. */
@@ -10,13 +10,14 @@ typedef enum { ARRAY_HUFFMAN, ARRAY_ARITHMETIC, ARRAY_RLE, ARRAY_LZW, ARRAY_METH
 
 typedef struct {
     uint64_t *alphabet; /* signed values are extended to 64 bits */
-    uint64_t *counts;   /* by rank; for encoding only */
-    uint32_t *ranks;
+    uint64_t *counts;   /* by rank, each above 0; for encoding only */
+    uint32_t *ranks;    /* `length` of them, each below `alphabet_size` */
     size_t alphabet_size, length;
-} RankedArray;
+} ArrayRanks;
 
-/* `max_length` limits Huffman codes, and must leave room for the alphabet. */
-Status array_encode(Context *ctx, ArrayMethod method, const RankedArray *array, int max_length,
+/* `max_length` limits Huffman codes, and must leave room for the alphabet. The ranks must not
+ * change during the call. The counts only steer the choice of a code. */
+Status array_encode(Context *ctx, ArrayMethod method, const ArrayRanks *array, int max_length,
                     Buffer *out);
 
 /* Fills `out` with `length` values of `item_size` bytes: 1, 2, 4 or 8. */

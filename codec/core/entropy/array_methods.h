@@ -6,34 +6,41 @@
 #include "entropy/bits.h"
 #include "entropy/stream.h"
 
-enum { SYMBOLS_PER_POLL = 1 << 12 };
+enum { ARRAY_SYMBOLS_PER_POLL = 1 << 12 };
 
-Status huffman_encode_array(Context *ctx, Stream *stream, const RankedArray *array, int max_length);
-Status huffman_decode_array(Context *ctx, Stream *stream, const RankedArray *array);
-Status arithmetic_code_array(Context *ctx, Stream *stream, const RankedArray *array);
-Status rle_encode_array(Context *ctx, Stream *stream, const RankedArray *array);
-Status rle_decode_array(Context *ctx, Stream *stream, const RankedArray *array);
-Status lzw_encode_array(Context *ctx, Stream *stream, const RankedArray *array);
-Status lzw_decode_array(Context *ctx, Stream *stream, const RankedArray *array);
+Status array_encode_huffman(Context *ctx, EntropyStream *stream, const ArrayRanks *array,
+                            int max_length);
+Status array_decode_huffman(Context *ctx, EntropyStream *stream, const ArrayRanks *array);
+Status array_code_arithmetic(Context *ctx, EntropyStream *stream, const ArrayRanks *array);
+Status array_encode_rle(Context *ctx, EntropyStream *stream, const ArrayRanks *array);
+Status array_decode_rle(Context *ctx, EntropyStream *stream, const ArrayRanks *array);
+Status array_encode_lzw(Context *ctx, EntropyStream *stream, const ArrayRanks *array);
+Status array_decode_lzw(Context *ctx, EntropyStream *stream, const ArrayRanks *array);
 
-INLINE int rank_bits(const RankedArray *array) { return bit_length(array->alphabet_size - 1); }
+INLINE int array_rank_bits(const ArrayRanks *array) { return bit_length(array->alphabet_size - 1); }
 
-INLINE Status damaged_array(Context *ctx, const char *cause) {
-    return fail(ctx, STATUS_CORRUPT, "damaged data: %s", cause);
+INLINE Status array_damaged(Context *ctx, const char *cause) {
+    return context_fail(ctx, STATUS_CORRUPT, "damaged data: %s", cause);
 }
 
 /* Ends an arithmetic stream that nothing follows. */
-Status array_end_stream(Context *ctx, Stream *stream);
+Status array_end_stream(Context *ctx, EntropyStream *stream);
 
-/* Ends the arithmetic stream, and makes room for `bits` plain bits after it. */
-Status array_begin_writing(Context *ctx, Stream *stream, uint64_t bits, BitWriter *writer);
-void array_end_writing(Stream *stream, const BitWriter *writer);
+/* Ends the arithmetic stream, and starts plain bits after it. */
+Status array_begin_writing(EntropyStream *stream, BitWriter *writer);
+/* Polls, and makes room for ARRAY_SYMBOLS_PER_POLL more codes of up to `code_bits` each. */
+Status array_make_room(Context *ctx, EntropyStream *stream, BitWriter *writer, int code_bits);
+void array_end_writing(EntropyStream *stream, const BitWriter *writer);
 
-/* The bytes after the arithmetic stream. Readers may pass `end` by 16 bytes, and find zeros. */
+/* A BitReader's position is up to 8 bytes ahead of its next bit, and it loads 8 bytes there. */
+enum { ARRAY_READ_PADDING = 16 };
+
+/* A copy of the bytes after the arithmetic stream, with ARRAY_READ_PADDING zeros after `end`. A
+ * reader may refill as long as it has not passed `end`. */
 typedef struct {
     const uint8_t *start, *end;
 } ArrayBody;
 
-Status array_begin_reading(Context *ctx, const Stream *stream, ArrayBody *body);
-/* Fails unless fewer than 8 bits are left. */
+Status array_begin_reading(Context *ctx, const EntropyStream *stream, ArrayBody *body);
+/* Fails unless 0 to 7 bits are left, which pad the last byte. */
 Status array_end_reading(Context *ctx, int64_t bits_left);

@@ -14,7 +14,7 @@ typedef struct {
 
 /* A package holds a count once for each level, so its weight can pass 64 bits. */
 typedef struct {
-    unsigned __int128 weights[2];
+    unsigned __int128 weights[2]; /* at the even levels and at the odd ones, which take turns */
     uint32_t packaged; /* by level, whether the item at this place of the list is a package */
 } CodeScratch;
 

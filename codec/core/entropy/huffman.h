@@ -1,4 +1,5 @@
-/* Canonical Huffman codes: shorter codes come first, and codes of one length count upwards. */
+/* Canonical Huffman codes: shorter codes come first, and codes of one length count upwards
+ * (ITU-T T.81, annex C). Short codes are decoded by one look-up, and the rest by length. */
 #pragma once
 
 #include "entropy/bits.h"
@@ -23,6 +24,7 @@ bool huffman_decoder_init(HuffmanDecoder *decoder, const uint32_t *counts, int m
 INLINE int huffman_decode_long(const HuffmanDecoder *decoder, BitReader *reader, int length) {
     for (; length <= decoder->max_length; length++) {
         if (reader->bits >> 32 >= decoder->limit[length]) continue;
+        /* The code is at least the limit of the length before, so it is one that was counted. */
         uint32_t rank = bits_take(reader, length) + decoder->offset[length];
         return decoder->symbols ? decoder->symbols[rank] : (int)rank;
     }
@@ -33,6 +35,6 @@ INLINE int huffman_decode_long(const HuffmanDecoder *decoder, BitReader *reader,
 INLINE int huffman_decode(const HuffmanDecoder *decoder, BitReader *reader) {
     unsigned entry = decoder->quick[reader->bits >> (64 - HUFFMAN_QUICK_BITS)];
     if (UNLIKELY(!entry)) return huffman_decode_long(decoder, reader, HUFFMAN_QUICK_BITS + 1);
-    bits_skip(reader, entry & 63);
+    bits_skip(reader, entry & 63); /* the length; shifts ignore higher bits, so the mask is free */
     return entry >> 8;
 }

@@ -2,64 +2,78 @@
 
 #include "base/memory.h"
 
-enum { REFERENCE, DISTORTED };
+enum { REFERENCE, DISTORTED, IMAGES };
+enum { PLANES = 3, ROWS_PER_POLL = 64 };
 
 typedef struct {
-    int width, height, y;
-    int wanted;           /* a bit per plane */
-    float *rows[2][2][3]; /* by image, parity of the row, and channel */
-    float *xyb[2][3];     /* by image and plane: one row, or all those of a kept reference */
-    Window windows[3];
-} Scale;
+    int width, height;
+    int y;      /* the row that comes next */
+    int wanted; /* a bit for each plane */
+    /* The last even and the last odd row by channel, which together make one of the next scale. */
+    float *rows[IMAGES][2][PLANES];
+    /* For SSIMULACRA, the wanted planes: one row, or all those of a kept reference. */
+    float *xyb[IMAGES][PLANES];
+    MetricsWindow windows[PLANES];
+} PyramidScale;
 
-struct Pyramid {
-    WindowKind kind;
+struct MetricsPyramid {
+    MetricsWindowKind kind;
     int scale_count, channels;
     bool keep_reference;
-    const RowKernels *rows;
-    const WindowKernels *window;
-    LinearTable linear;
-    Scale scales[MAX_SCALES];
+    const MetricsRowKernels *rows;
+    const MetricsWindowKernels *window;
+    MetricsLinearTable linear;
+    PyramidScale scales[METRICS_MAX_SCALES];
 };
 
+static bool is_wanted(const PyramidScale *scale, int plane) { return scale->wanted >> plane & 1; }
+
 static Status allocate_rows(Context *ctx, float **rows, int count, int width) {
-    size_t size = window_row_size(width);
+    size_t size = metrics_window_row_size(width);
     ALLOCATE_ZEROED(ctx, rows[0], count * size);
     for (int i = 1; i < count; i++) rows[i] = rows[i - 1] + size;
     return STATUS_OK;
 }
 
-static Status open_scale(Context *ctx, const Pyramid *pyramid, Scale *scale) {
-    size_t size = window_row_size(scale->width);
-    for (int i = 0; i < 4; i++)
-        TRY(allocate_rows(ctx, scale->rows[i / 2][i % 2], pyramid->channels, scale->width));
-    for (int c = 0; c < 3; c++) {
-        if (!(scale->wanted >> c & 1)) continue;
-        Window *window = &scale->windows[c];
-        *window = (Window){.kind = pyramid->kind, .width = scale->width};
-        TRY(allocate_rows(ctx, window->sum, WINDOW_MAX_ROWS, scale->width));
-        TRY(allocate_rows(ctx, window->difference, WINDOW_MAX_ROWS, scale->width));
-        if (pyramid->kind == WINDOW_SSIM) continue;
-        ALLOCATE(ctx, scale->xyb[REFERENCE][c],
-                 size * (pyramid->keep_reference ? scale->height : 1));
-        ALLOCATE(ctx, scale->xyb[DISTORTED][c], size);
-    }
+static Status open_plane(Context *ctx, const MetricsPyramid *pyramid, PyramidScale *scale,
+                         int plane) {
+    MetricsWindow *window = &scale->windows[plane];
+    *window = (MetricsWindow){.kind = pyramid->kind, .width = scale->width};
+    TRY(allocate_rows(ctx, window->sum, METRICS_WINDOW_ROWS, scale->width));
+    TRY(allocate_rows(ctx, window->difference, METRICS_WINDOW_ROWS, scale->width));
+    if (pyramid->kind == METRICS_SSIM) return STATUS_OK;
+    size_t row_size = metrics_window_row_size(scale->width);
+    int reference_rows = pyramid->keep_reference ? scale->height : 1;
+    ALLOCATE(ctx, scale->xyb[REFERENCE][plane], reference_rows * row_size);
+    ALLOCATE(ctx, scale->xyb[DISTORTED][plane], row_size);
     return STATUS_OK;
 }
 
-Status pyramid_open(Context *ctx, Pyramid **out, WindowKind kind, int width, int height,
-                    const uint8_t *planes, int scales, bool keep_reference) {
+static Status open_scale(Context *ctx, const MetricsPyramid *pyramid, PyramidScale *scale) {
+    assert(scale->wanted >> pyramid->channels == 0);
+    for (int image = 0; image < IMAGES; image++)
+        for (int parity = 0; parity < 2; parity++)
+            TRY(allocate_rows(ctx, scale->rows[image][parity], pyramid->channels, scale->width));
+    for (int plane = 0; plane < PLANES; plane++)
+        if (is_wanted(scale, plane)) TRY(open_plane(ctx, pyramid, scale, plane));
+    return STATUS_OK;
+}
+
+Status metrics_pyramid_open(Context *ctx, MetricsPyramid **out, MetricsWindowKind kind, int width,
+                            int height, const uint8_t *planes, int scales, bool keep_reference) {
+    assert(width >= 1 && height >= 1);
+    assert(scales >= 1 && scales <= METRICS_MAX_SCALES);
     ALLOCATE_ZEROED(ctx, *out, 1);
-    Pyramid *pyramid = *out;
+    MetricsPyramid *pyramid = *out;
     pyramid->kind = kind;
     pyramid->scale_count = scales;
-    pyramid->channels = kind == WINDOW_SSIM ? bit_length(planes[0]) : 3;
+    pyramid->channels = kind == METRICS_SSIM ? bit_length(planes[0]) : PLANES;
     pyramid->keep_reference = keep_reference;
-    pyramid->rows = KERNELS(ctx, metric_rows);
-    pyramid->window = KERNELS(ctx, metric_window);
-    if (kind == WINDOW_SSIMULACRA) fill_linear_table(&pyramid->linear);
+    pyramid->rows = KERNELS(ctx, metrics_rows);
+    pyramid->window = KERNELS(ctx, metrics_window);
+    if (kind == METRICS_SSIMULACRA) metrics_fill_linear_table(&pyramid->linear);
     for (int i = 0; i < scales; i++) {
-        Scale *scale = &pyramid->scales[i];
+        PyramidScale *scale = &pyramid->scales[i];
         scale->width = ceil_div(width, 1 << i);
         scale->height = ceil_div(height, 1 << i);
         scale->wanted = planes[i];
@@ -68,9 +82,10 @@ Status pyramid_open(Context *ctx, Pyramid **out, WindowKind kind, int width, int
     return STATUS_OK;
 }
 
-static void start_window(Window *window) {
-    size_t bytes = window_row_size(window->width) * sizeof(float);
-    window->filled = window_padding(window->kind);
+/* Clears the totals, and fills the window with the rows of zeros above the planes. */
+static void start_window(MetricsWindow *window) {
+    size_t bytes = metrics_window_row_size(window->width) * sizeof(float);
+    window->filled = metrics_window_padding(window->kind);
     for (int y = 0; y < window->filled; y++) {
         memset(window->sum[y], 0, bytes);
         memset(window->difference[y], 0, bytes);
@@ -78,80 +93,106 @@ static void start_window(Window *window) {
     memset(window->totals, 0, sizeof window->totals);
 }
 
-void pyramid_start(Pyramid *pyramid) {
+void metrics_pyramid_start(MetricsPyramid *pyramid) {
     for (int i = 0; i < pyramid->scale_count; i++) {
-        pyramid->scales[i].y = 0;
-        for (int c = 0; c < 3; c++) start_window(&pyramid->scales[i].windows[c]);
+        PyramidScale *scale = &pyramid->scales[i];
+        scale->y = 0;
+        for (int plane = 0; plane < PLANES; plane++)
+            if (is_wanted(scale, plane)) start_window(&scale->windows[plane]);
     }
 }
 
-/* The planes to compare, of the scale's current row. Unless `fresh`, they are already there. */
-static void find_planes(const Pyramid *pyramid, Scale *scale, int image, bool fresh,
-                        float *planes[3]) {
-    float **rgb = scale->rows[image][scale->y & 1];
-    if (pyramid->kind == WINDOW_SSIM) {
-        memcpy(planes, rgb, 3 * sizeof *planes);
+static float **current_row(PyramidScale *scale, int image) {
+    return scale->rows[image][scale->y & 1];
+}
+
+/* The planes to compare, of the scale's current row. Unless that `is_new`, they were kept. */
+static void find_planes(const MetricsPyramid *pyramid, PyramidScale *scale, int image, bool is_new,
+                        float *planes[PLANES]) {
+    float **rgb = current_row(scale, image);
+    if (pyramid->kind == METRICS_SSIM) {
+        memcpy(planes, rgb, PLANES * sizeof *planes);
         return;
     }
     size_t y = image == REFERENCE && pyramid->keep_reference ? scale->y : 0;
-    for (int c = 0; c < 3; c++)
-        planes[c] =
-            scale->xyb[image][c] ? scale->xyb[image][c] + y * window_row_size(scale->width) : NULL;
-    if (fresh && scale->wanted) pyramid->rows->to_xyb(rgb, scale->width, planes);
+    size_t start = y * metrics_window_row_size(scale->width);
+    for (int plane = 0; plane < PLANES; plane++)
+        planes[plane] = is_wanted(scale, plane) ? scale->xyb[image][plane] + start : NULL;
+    if (is_new && scale->wanted) pyramid->rows->to_xyb(rgb, scale->width, planes);
 }
 
-/* Scores the row that has just been written at this scale, and hands it down. */
-static void take_row(Pyramid *pyramid, int index, bool with_reference) {
-    Scale *scale = &pyramid->scales[index], *next = scale + 1;
-    float *reference[3], *distorted[3];
+static void score_row(const MetricsPyramid *pyramid, PyramidScale *scale, bool with_reference) {
+    float *reference[PLANES], *distorted[PLANES];
     find_planes(pyramid, scale, REFERENCE, with_reference, reference);
     find_planes(pyramid, scale, DISTORTED, true, distorted);
-    int parity = scale->y & 1;
-    bool last = ++scale->y == scale->height;
-    for (int c = 0; c < 3; c++) {
-        if (!(scale->wanted >> c & 1)) continue;
-        pyramid->window->push(&scale->windows[c], reference[c], distorted[c]);
-        if (last) pyramid->window->finish(&scale->windows[c]);
+    for (int plane = 0; plane < PLANES; plane++) {
+        if (!is_wanted(scale, plane)) continue;
+        pyramid->window->push(&scale->windows[plane], reference[plane], distorted[plane]);
+        if (scale->y == scale->height - 1) pyramid->window->finish(&scale->windows[plane]);
     }
-    if (index + 1 == pyramid->scale_count || !(parity || last)) return;
-    for (int image = with_reference ? REFERENCE : DISTORTED; image <= DISTORTED; image++)
-        for (int c = 0; c < pyramid->channels; c++)
-            pyramid->rows->halve(scale->rows[image][0][c], scale->rows[image][parity][c],
-                                 scale->width, next->rows[image][next->y & 1][c]);
-    take_row(pyramid, index + 1, with_reference);
 }
 
-static void load_row(Pyramid *pyramid, int image, const Strip *strip, int y) {
-    float **planes = pyramid->scales[0].rows[image][pyramid->scales[0].y & 1];
-    if (pyramid->kind == WINDOW_SSIM) pyramid->rows->load(strip, y, planes);
+/* Makes the current row of the next scale. An odd last row is paired with itself. */
+static void hand_down(const MetricsPyramid *pyramid, PyramidScale *scale, int image) {
+    float **upper = scale->rows[image][0];
+    float **lower = current_row(scale, image);
+    float **halved = current_row(scale + 1, image);
+    for (int c = 0; c < pyramid->channels; c++)
+        pyramid->rows->halve(upper[c], lower[c], scale->width, halved[c]);
+}
+
+/* Scores the row that has just been loaded, and those of smaller scales that it completes. */
+static void take_row(MetricsPyramid *pyramid, bool with_reference) {
+    bool goes_on = true;
+    for (int i = 0; goes_on; i++) {
+        PyramidScale *scale = &pyramid->scales[i];
+        score_row(pyramid, scale, with_reference);
+        bool ends_pair = scale->y % 2 == 1 || scale->y == scale->height - 1;
+        goes_on = ends_pair && i + 1 < pyramid->scale_count;
+        if (goes_on) {
+            if (with_reference) hand_down(pyramid, scale, REFERENCE);
+            hand_down(pyramid, scale, DISTORTED);
+        }
+        scale->y++;
+    }
+}
+
+static void load_row(MetricsPyramid *pyramid, int image, const MetricsStrip *strip, int y) {
+    assert(strip->width == pyramid->scales[0].width && y < strip->height);
+    assert(strip->channels <= pyramid->channels);
+    float **planes = current_row(&pyramid->scales[0], image);
+    if (pyramid->kind == METRICS_SSIM) pyramid->rows->load(strip, y, planes);
     else pyramid->rows->load_linear(strip, y, &pyramid->linear, planes);
 }
 
-Status pyramid_push(Context *ctx, Pyramid *pyramid, const Strip *reference,
-                    const Strip *distorted) {
-    if (distorted->height > pyramid->scales[0].height - pyramid->scales[0].y)
-        return fail(ctx, STATUS_INVALID, "more rows were given than the images have");
+Status metrics_pyramid_push(Context *ctx, MetricsPyramid *pyramid, const MetricsStrip *reference,
+                            const MetricsStrip *distorted) {
+    assert(distorted->height <= pyramid->scales[0].height - pyramid->scales[0].y);
+    assert(reference || pyramid->keep_reference);
     for (int y = 0; y < distorted->height; y++) {
-        if (y % 64 == 0) TRY(context_poll(ctx));
+        if (y % ROWS_PER_POLL == 0) TRY(context_poll(ctx));
         if (reference) load_row(pyramid, REFERENCE, reference, y);
         load_row(pyramid, DISTORTED, distorted, y);
-        take_row(pyramid, 0, reference != NULL);
+        take_row(pyramid, reference != NULL);
     }
     return STATUS_OK;
 }
 
-void pyramid_means(const Pyramid *pyramid, double *means) {
-    int border = 2 * (window_radius(pyramid->kind) - window_padding(pyramid->kind));
+static double total_of(const MetricsWindow *window, int map) {
+    double total = 0;
+    for (int lane = 0; lane < METRICS_SUM_LANES; lane++) total += window->totals[map][lane];
+    return total;
+}
+
+void metrics_pyramid_means(const MetricsPyramid *pyramid, double *means) {
+    /* The pixels on each side that no window has in its middle. */
+    int border = metrics_window_radius(pyramid->kind) - metrics_window_padding(pyramid->kind);
     for (int i = 0; i < pyramid->scale_count; i++) {
-        const Scale *scale = &pyramid->scales[i];
-        double pixels = (double)(scale->width - border) * (scale->height - border);
-        for (int c = 0; c < 3; c++) {
-            for (int map = 0; map < WINDOW_SUMS; map++) {
-                double total = 0;
-                for (int lane = 0; lane < SUM_LANES; lane++)
-                    total += scale->windows[c].totals[map][lane];
-                *means++ = total / pixels;
-            }
-        }
+        const PyramidScale *scale = &pyramid->scales[i];
+        assert(scale->y == scale->height);
+        double windows = (double)(scale->width - 2 * border) * (scale->height - 2 * border);
+        for (int plane = 0; plane < PLANES; plane++)
+            for (int map = 0; map < METRICS_SUMS; map++)
+                *means++ = total_of(&scale->windows[plane], map) / windows;
     }
 }

@@ -4,37 +4,56 @@
  * squares) where the planes themselves take five, and small errors do not drown in rounding. */
 #pragma once
 
-#include "base/cpu.h"
+#include "base/tiers.h"
 
 typedef enum {
-    /* 11 taps, inside the planes only. Sums 1 - SSIM, then 1 - its contrast and structure term. */
-    WINDOW_SSIM,
-    /* 9 taps, with zeros outside. Sums the maps of structure, added edges and lost edges, then
-       their fourth powers. */
-    WINDOW_SSIMULACRA,
-} WindowKind;
+    /* Wang et al. (2004): 11 taps, inside the planes only. Sums 1 - SSIM, and then 1 - its contrast
+     * and structure term. */
+    METRICS_SSIM,
+    /* SSIMULACRA 2.1: 9 taps, with zeros outside. Sums the maps of structure, added edges and lost
+     * edges, and then their fourth powers. */
+    METRICS_SSIMULACRA,
+} MetricsWindowKind;
 
 enum {
-    WINDOW_SUMS = 6,
-    WINDOW_BATCH = 4, /* output rows at a time, which share the loads of their input rows */
-    WINDOW_MAX_ROWS = 10 + WINDOW_BATCH,
-    SUM_LANES = 16, /* the same on every tier, so that the order of additions is too */
+    METRICS_SUMS = 6,
+    METRICS_SSIM_RADIUS = 5,
+    METRICS_SSIMULACRA_RADIUS = 4,
+    METRICS_BATCH = 4, /* output rows at a time, which share the loads of their input rows */
+    METRICS_WINDOW_ROWS = 2 * METRICS_SSIM_RADIUS + METRICS_BATCH,
+    /* Each sum is kept in so many parts: the floats in the widest vector. It is the same on every
+     * tier, so that the order of additions is too. */
+    METRICS_SUM_LANES = 16,
 };
 
 typedef struct {
-    WindowKind kind;
-    int width, filled;
-    float *sum[WINDOW_MAX_ROWS], *difference[WINDOW_MAX_ROWS]; /* window_row_size floats, zeroed */
-    double totals[WINDOW_SUMS][SUM_LANES];
-} Window;
+    MetricsWindowKind kind;
+    int width;
+    int filled; /* the rows that are held */
+    /* Each of metrics_window_row_size floats, which start zeroed. */
+    float *sum[METRICS_WINDOW_ROWS], *difference[METRICS_WINDOW_ROWS];
+    double totals[METRICS_SUMS][METRICS_SUM_LANES];
+} MetricsWindow;
 
-INLINE int window_radius(WindowKind kind) { return kind == WINDOW_SSIM ? 5 : 4; }
-INLINE int window_padding(WindowKind kind) { return kind == WINDOW_SSIM ? 0 : window_radius(kind); }
-/* An odd number of cache lines, so that the rows fall into different cache sets. */
-INLINE int window_row_size(int width) { return round_up(width, 2 * SUM_LANES) + 3 * SUM_LANES; }
+INLINE int metrics_window_radius(MetricsWindowKind kind) {
+    return kind == METRICS_SSIM ? METRICS_SSIM_RADIUS : METRICS_SSIMULACRA_RADIUS;
+}
+
+/* The zeros on each side of the planes. */
+INLINE int metrics_window_padding(MetricsWindowKind kind) {
+    return kind == METRICS_SSIM ? 0 : metrics_window_radius(kind);
+}
+
+/* Room for the padding, the window's reach and a vector that runs over the end. It is an odd number
+ * of cache lines, so that the rows fall into different cache sets. */
+INLINE int metrics_window_row_size(int width) {
+    return round_up(width, 2 * METRICS_SUM_LANES) + 3 * METRICS_SUM_LANES;
+}
 
 typedef struct {
-    void (*push)(Window *window, const float *reference, const float *distorted);
-    void (*finish)(Window *window);
-} WindowKernels;
-DECLARE_KERNELS(WindowKernels, metric_window)
+    /* Takes the next row of each plane, and reads them to the end of their last vector. */
+    void (*push)(MetricsWindow *window, const float *reference, const float *distorted);
+    /* After the last row, completes the totals. */
+    void (*finish)(MetricsWindow *window);
+} MetricsWindowKernels;
+DECLARE_KERNELS(MetricsWindowKernels, metrics_window)

@@ -1,32 +1,36 @@
-#include "palette/design.h"
+#include "palette/methods.h"
 
 static const struct {
     const char *name;
-    Method *design;
+    PaletteMethod *design;
 } METHODS[] = {
-    {"auto", design_auto},
-    {"popularity", design_popularity},
-    {"median-cut", design_median_cut},
-    {"variance", design_variance},
-    {"greedy-tree", design_greedy_tree},
-    {"binary-split", design_binary_split},
-    {"wu", design_wu},
-    {"octree", design_octree},
-    {"agglomerative", design_agglomerative},
-    {"scalar", design_scalar},
-    {"kmeans", design_kmeans},
-    {"fuzzy", design_fuzzy},
-    {"genetic", design_genetic},
-    {"kohonen", design_kohonen},
+    {"auto", palette_by_auto},
+    {"popularity", palette_by_popularity},
+    {"median-cut", palette_by_median_cut},
+    {"variance", palette_by_variance},
+    {"greedy-tree", palette_by_greedy_tree},
+    {"binary-split", palette_by_binary_split},
+    {"wu", palette_by_wu},
+    {"octree", palette_by_octree},
+    {"agglomerative", palette_by_agglomerative},
+    {"scalar", palette_by_scalar},
+    {"kmeans", palette_by_kmeans},
+    {"fuzzy", palette_by_fuzzy},
+    {"genetic", palette_by_genetic},
+    {"kohonen", palette_by_kohonen},
 };
 
-Status design_by_name(Context *ctx, const char *name, Points *points, Centers *centers) {
+Status palette_design_centers(Context *ctx, const char *name, PalettePoints *points,
+                              PaletteCenters *centers) {
+    assert(points->count >= 1);
+    assert(points->dimensions == 3 || points->dimensions == 4);
+    assert(centers->count >= 1 && centers->count <= PALETTE_MAX_COLORS);
     if (points->count <= centers->count) {
         centers->count = points->count;
-        memcpy(centers->colors, points->at, points->count * sizeof(Color));
+        memcpy(centers->colors, points->at, points->count * sizeof(PaletteColor));
         return STATUS_OK;
     }
     for (int i = 0; i < COUNT_OF(METHODS); i++)
-        if (!strcmp(name, METHODS[i].name)) return METHODS[i].design(ctx, points, centers);
-    return fail(ctx, STATUS_INVALID, "there is no palette method %s", name);
+        if (strcmp(name, METHODS[i].name) == 0) return METHODS[i].design(ctx, points, centers);
+    return context_fail(ctx, STATUS_INVALID, "there is no palette method %s", name);
 }

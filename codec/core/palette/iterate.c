@@ -1,202 +1,181 @@
-/* The methods that improve a whole palette step by step. */
+/* Improves a whole palette step by step: by Lloyd steps, by fuzzy ones, and for dithering. */
 #include <math.h>
-#include <stdlib.h>
 
-#include "palette/design.h"
+#include "dsp/lbg.h"
+#include "palette/methods.h"
 
-enum {
-    AUTO_ROUNDS = 4,
-    KMEANS_ROUNDS = 60,
-    FUZZY_ROUNDS = 20,
-    POPULATION = 6,
-    CHILDREN = 40,
-    ROUNDS_PER_CHILD = 4,
-    MIXED = 4
-};
+/* Centres as dsp/lbg.h takes them: without the alpha axis where the points have none. */
+typedef float CenterCodebook[PALETTE_AXES * PALETTE_MAX_COLORS];
 
-static Vectors as_vectors(const Points *points) {
-    return (Vectors){(const float *)points->at, points->weights, points->count, points->dimensions,
-                     4};
+static LbgVectors as_vectors(const PalettePoints *points) {
+    return (LbgVectors){
+        .values = (const float *)points->at,
+        .weights = points->weights,
+        .count = points->count,
+        .dimensions = points->dimensions,
+        .stride = PALETTE_AXES,
+    };
 }
 
-static void to_codebook(const Centers *centers, int dimensions, float *codebook) {
+static void to_codebook(const PaletteCenters *centers, int dimensions, float *codebook) {
+    assert(centers->count <= PALETTE_MAX_COLORS);
     for (int i = 0; i < centers->count; i++)
-        for (int c = 0; c < dimensions; c++) *codebook++ = centers->colors[i][c];
+        for (int axis = 0; axis < dimensions; axis++)
+            codebook[i * dimensions + axis] = centers->colors[i][axis];
 }
 
-static void from_codebook(Centers *centers, int dimensions, const float *codebook) {
+static void from_codebook(PaletteCenters *centers, int dimensions, const float *codebook) {
     for (int i = 0; i < centers->count; i++)
-        for (int c = 0; c < 4; c++) centers->colors[i][c] = c < dimensions ? *codebook++ : 0;
+        for (int axis = 0; axis < PALETTE_AXES; axis++)
+            centers->colors[i][axis] = axis < dimensions ? codebook[i * dimensions + axis] : 0;
 }
 
-static Status refine(Context *ctx, const Points *points, Centers *centers, int rounds,
-                     double *error) {
-    float codebook[4 * MAX_COLORS];
-    Vectors set = as_vectors(points);
+Status palette_refine(Context *ctx, const PalettePoints *points, PaletteCenters *centers,
+                      int rounds, double *error) {
+    CenterCodebook codebook;
+    LbgVectors set = as_vectors(points);
     to_codebook(centers, set.dimensions, codebook);
     TRY(lbg_refine(ctx, &set, codebook, centers->count, rounds, error));
     from_codebook(centers, set.dimensions, codebook);
     return STATUS_OK;
 }
 
-static Status assign(Context *ctx, const Points *points, const Centers *centers, int32_t *labels,
-                     float *distances) {
-    float codebook[4 * MAX_COLORS];
-    Vectors set = as_vectors(points);
+static Status find_nearest(Context *ctx, const PalettePoints *points, const PaletteCenters *centers,
+                           int32_t *labels, float *distances) {
+    CenterCodebook codebook;
+    LbgVectors set = as_vectors(points);
     to_codebook(centers, set.dimensions, codebook);
     return lbg_assign(ctx, &set, codebook, centers->count, labels, distances);
 }
 
-Status mean_error(Context *ctx, const Points *points, const Centers *centers, double *error) {
-    Centers copy = *centers;
-    double total = 0;
-    TRY(refine(ctx, points, &copy, 1, error));
-    for (int i = 0; i < points->count; i++) total += points->weights[i];
-    *error /= total;
+Status palette_mean_error(Context *ctx, const PalettePoints *points, const PaletteCenters *centers,
+                          double *error) {
+    /* A Lloyd step reports the error that it starts from. */
+    PaletteCenters copy = *centers;
+    TRY(palette_refine(ctx, points, &copy, 1, error));
+    double total_weight = 0;
+    for (int i = 0; i < points->count; i++) total_weight += points->weights[i];
+    *error /= total_weight;
     return STATUS_OK;
 }
 
 /* Splitting too far and merging back undoes the early cuts that turned out badly, which Lloyd
  * steps cannot do. */
-Status design_auto(Context *ctx, Points *points, Centers *centers) {
-    Centers many = {.count = MIN(2 * centers->count, centers->count + 80)};
-    TRY(design_principal(ctx, points, &many));
-    TRY(design_agglomerative(ctx, &(Points){many.colors, many.weights, many.count}, centers));
-    return refine(ctx, points, centers, AUTO_ROUNDS, NULL);
+Status palette_by_auto(Context *ctx, PalettePoints *points, PaletteCenters *centers) {
+    /* Merging takes time in the square of the clusters, and leaves little for Lloyd steps. */
+    enum { MAX_SURPLUS = 80, ROUNDS = 4 };
+    PaletteCenters many = {.count = centers->count + MIN(centers->count, MAX_SURPLUS)};
+    TRY(palette_by_principal_cuts(ctx, points, &many));
+    PalettePoints clusters = {many.colors, many.weights, many.count, points->dimensions};
+    TRY(palette_by_agglomerative(ctx, &clusters, centers));
+    return palette_refine(ctx, points, centers, ROUNDS, NULL);
 }
 
-Status design_kmeans(Context *ctx, Points *points, Centers *centers) {
-    float codebook[4 * MAX_COLORS];
-    Vectors set = as_vectors(points);
-    TRY(lbg_design(ctx, &set, codebook, &centers->count, KMEANS_ROUNDS));
+Status palette_by_kmeans(Context *ctx, PalettePoints *points, PaletteCenters *centers) {
+    CenterCodebook codebook;
+    LbgVectors set = as_vectors(points);
+    TRY(lbg_design(ctx, &set, codebook, &centers->count, PALETTE_FULL_ROUNDS));
     from_codebook(centers, set.dimensions, codebook);
     return STATUS_OK;
 }
 
-/* Sums of pulls on each centre. */
+/* The weighted sum of the moves that the points ask of each centre. */
 typedef struct {
-    Color pulls[MAX_COLORS];
-    float weights[MAX_COLORS];
-} Forces;
+    PaletteColor sums[PALETTE_MAX_COLORS];
+    float weights[PALETTE_MAX_COLORS];
+} Pulls;
 
-static void add_pull(Forces *forces, int center, Color pull, float weight) {
-    forces->pulls[center] += pull * weight;
-    forces->weights[center] += weight;
+static void add_pull(Pulls *pulls, int center, PaletteColor move, float weight) {
+    pulls->sums[center] += move * weight;
+    pulls->weights[center] += weight;
 }
 
-static void apply_forces(const Forces *forces, Centers *centers) {
+static void apply_pulls(const Pulls *pulls, PaletteCenters *centers) {
     for (int i = 0; i < centers->count; i++)
-        if (forces->weights[i] > 0) centers->colors[i] += forces->pulls[i] / forces->weights[i];
+        if (pulls->weights[i] > 0) centers->colors[i] += pulls->sums[i] / pulls->weights[i];
 }
 
-/* Fuzzy c-means (Bezdek 1981) with exponent 1.5: membership falls with distance to the fourth. */
-Status design_fuzzy(Context *ctx, Points *points, Centers *centers) {
-    TRY(design_binary_split(ctx, points, centers));
-    for (int round = 0; round < FUZZY_ROUNDS; round++) {
+/* With the exponent 1.5, a point's membership of a cluster falls with the fourth power of its
+ * distance, and the point pulls with its membership to the power of 1.5. */
+static void add_fuzzy_pulls(Pulls *pulls, const PaletteCenters *centers, PaletteColor point,
+                            float weight) {
+    const float least_square = 1e-3f; /* for a point that lies on a centre */
+    float nearness[PALETTE_MAX_COLORS];
+    for (int i = 0; i < centers->count; i++)
+        nearness[i] = 1 / (palette_squared_distance(point, centers->colors[i]) + least_square);
+    float total = 0;
+    for (int i = 0; i < centers->count; i++) total += nearness[i] * nearness[i];
+    float scale = 1 / sqrtf(total);
+    for (int i = 0; i < centers->count; i++) {
+        float root = nearness[i] * scale; /* of the membership */
+        add_pull(pulls, i, point - centers->colors[i], weight * root * root * root);
+    }
+}
+
+/* Fuzzy c-means (Bezdek 1981). */
+Status palette_by_fuzzy(Context *ctx, PalettePoints *points, PaletteCenters *centers) {
+    enum { ROUNDS = 20 };
+    TRY(palette_by_binary_split(ctx, points, centers));
+    for (int round = 0; round < ROUNDS; round++) {
         TRY(context_poll(ctx));
-        Forces forces = {0};
-        for (int i = 0; i < points->count; i++) {
-            float nearness[MAX_COLORS], total = 0;
-            for (int j = 0; j < centers->count; j++)
-                nearness[j] = 1 / (squared_distance(points->at[i], centers->colors[j]) + 1e-3f);
-            for (int j = 0; j < centers->count; j++) total += nearness[j] * nearness[j];
-            float scale = 1 / sqrtf(total);
-            for (int j = 0; j < centers->count; j++) {
-                float root = nearness[j] * scale; /* of the membership */
-                add_pull(&forces, j, points->at[i] - centers->colors[j],
-                         points->weights[i] * root * root * root);
-            }
-        }
-        apply_forces(&forces, centers);
+        Pulls pulls = {0};
+        for (int i = 0; i < points->count; i++)
+            add_fuzzy_pulls(&pulls, centers, points->at[i], points->weights[i]);
+        apply_pulls(&pulls, centers);
     }
     return STATUS_OK;
 }
 
-static int random_below(uint64_t *random, int count) { return (int)(next_random(random) * count); }
+/* A trial of dithering, in which each point stands for a run of so many pixels of its colour. */
+enum { TRIAL_PIXELS = 4 };
 
-static void sort_along(Centers *centers, Color direction) {
-    Color *colors = centers->colors;
-    for (int i = 1; i < centers->count; i++) {
-        Color moved = colors[i];
-        int to = i;
-        for (; to && dot(colors[to - 1], direction) > dot(moved, direction); to--)
-            colors[to] = colors[to - 1];
-        colors[to] = moved;
-    }
-}
+typedef struct {
+    PalettePoints wanted; /* each point plus the error that its run has gathered */
+    int32_t *labels;      /* the centre that each pixel took, by pixel of the run and then point */
+    float *distances;     /* scratch */
+} DitherTrial;
 
-/* One parent's colours up to a random plane, the other's beyond it, and one colour mutated. */
-static void breed(const Points *points, Centers *mother, Centers *father, Centers *child,
-                  uint64_t *random) {
-    Color direction;
-    for (int c = 0; c < 4; c++) direction[c] = next_random(random) - 0.5;
-    sort_along(mother, direction);
-    sort_along(father, direction);
-    *child = *father;
-    memcpy(child->colors, mother->colors, random_below(random, child->count) * sizeof(Color));
-    int mutated = random_below(random, child->count);
-    child->colors[mutated] = points->at[random_below(random, points->count)];
-}
-
-/* Genetic c-means (Scheunders 1997): each child takes Lloyd steps, and may oust the worst. */
-Status design_genetic(Context *ctx, Points *points, Centers *centers) {
-    Method *const founders[POPULATION] = {design_auto,     design_kmeans,       design_wu,
-                                          design_variance, design_binary_split, design_greedy_tree};
-    Centers *palettes, child;
-    double errors[POPULATION], error;
-    uint64_t random = 1;
-    ALLOCATE(ctx, palettes, POPULATION);
-    for (int i = 0; i < POPULATION; i++) {
-        palettes[i].count = centers->count;
-        TRY(founders[i](ctx, points, &palettes[i]));
-        while (palettes[i].count < centers->count)
-            palettes[i].colors[palettes[i].count++] = points->at[0];
-        TRY(refine(ctx, points, &palettes[i], ROUNDS_PER_CHILD, &errors[i]));
-    }
-    int best = 0;
-    for (int born = 0; born < CHILDREN; born++) {
-        int mother = random_below(&random, POPULATION), father = random_below(&random, POPULATION),
-            worst = 0;
-        breed(points, &palettes[mother], &palettes[father], &child, &random);
-        TRY(refine(ctx, points, &child, ROUNDS_PER_CHILD, &error));
-        for (int i = 1; i < POPULATION; i++)
-            if (errors[i] > errors[worst]) worst = i;
-        if (error < errors[worst]) palettes[worst] = child, errors[worst] = error;
-    }
-    for (int i = 1; i < POPULATION; i++)
-        if (errors[i] < errors[best]) best = i;
-    *centers = palettes[best];
-    return refine(ctx, points, centers, KMEANS_ROUNDS, NULL);
-}
-
-/* Each point is dithered on its own for a few pixels. What the mix still lacks pulls at the colours
- * in it, which moves those on the hull outwards until they span the points. */
-Status fit_to_dithering(Context *ctx, const Points *points, Centers *centers, float noise,
-                        int rounds) {
-    Points wanted = *points;
-    int32_t *labels;
-    float *distances;
+static Status run_trial(Context *ctx, const PalettePoints *points, const PaletteCenters *centers,
+                        const DitherTrial *trial) {
     int count = points->count;
-    ALLOCATE(ctx, wanted.at, count);
-    ALLOCATE(ctx, labels, MIXED * count);
-    ALLOCATE(ctx, distances, count);
+    PaletteColor *wanted = trial->wanted.at;
+    memcpy(wanted, points->at, count * sizeof(PaletteColor));
+    for (int pixel = 0; pixel < TRIAL_PIXELS; pixel++) {
+        int32_t *labels = trial->labels + pixel * count;
+        TRY(find_nearest(ctx, &trial->wanted, centers, labels, trial->distances));
+        for (int i = 0; i < count; i++) wanted[i] += points->at[i] - centers->colors[labels[i]];
+    }
+    return STATUS_OK;
+}
+
+/* What a run still lacks pulls at the centres in it, which moves those on the hull outwards until
+ * they span the points. The grain pulls each centre back towards the point. */
+static void follow_trial(const PalettePoints *points, const DitherTrial *trial, float noise,
+                         PaletteCenters *centers) {
+    int count = points->count;
+    Pulls pulls = {0};
+    for (int i = 0; i < count; i++) {
+        PaletteColor point = points->at[i];
+        PaletteColor lacking = (trial->wanted.at[i] - point) * ((1 - noise) / TRIAL_PIXELS);
+        for (int pixel = 0; pixel < TRIAL_PIXELS; pixel++) {
+            int label = trial->labels[pixel * count + i];
+            PaletteColor grain = (point - centers->colors[label]) * noise;
+            add_pull(&pulls, label, lacking + grain, points->weights[i]);
+        }
+    }
+    apply_pulls(&pulls, centers);
+}
+
+Status palette_fit_to_dithering(Context *ctx, const PalettePoints *points, PaletteCenters *centers,
+                                float noise, int rounds) {
+    assert(noise >= 0 && noise <= 1);
+    DitherTrial trial = {.wanted = *points};
+    ALLOCATE(ctx, trial.wanted.at, points->count);
+    ALLOCATE(ctx, trial.labels, TRIAL_PIXELS * points->count);
+    ALLOCATE(ctx, trial.distances, points->count);
     for (int round = 0; round < rounds; round++) {
-        memcpy(wanted.at, points->at, count * sizeof(Color));
-        for (int step = 0; step < MIXED; step++) {
-            TRY(assign(ctx, &wanted, centers, labels + step * count, distances));
-            for (int i = 0; i < count; i++)
-                wanted.at[i] += points->at[i] - centers->colors[labels[step * count + i]];
-        }
-        Forces forces = {0};
-        for (int i = 0; i < count; i++) {
-            Color lacking = (wanted.at[i] - points->at[i]) * ((1 - noise) / MIXED);
-            for (int step = 0; step < MIXED; step++) {
-                int label = labels[step * count + i];
-                add_pull(&forces, label, lacking + (points->at[i] - centers->colors[label]) * noise,
-                         points->weights[i]);
-            }
-        }
-        apply_forces(&forces, centers);
+        TRY(run_trial(ctx, points, centers, &trial));
+        follow_trial(points, &trial, noise, centers);
     }
     return STATUS_OK;
 }

@@ -1,38 +1,38 @@
-/* Codes the detail bands, a row at a time. */
+/* Codes the detail bands, a row at a time. See "A tile" in docs/spec/wavelet.md. */
 #pragma once
 
+#include "wavelet/predictor.h"
 #include "wavelet/quantize.h"
-#include "wavelet/stream.h"
+#include "wavelet/training.h"
 
-/* What the fitting tools learn from: a coefficient with all that was known before it. */
+/* A worker's stream and scratch. It starts zeroed. */
 typedef struct {
-    int16_t taps[TAPS][2];
-    int32_t index;
-    Bins bins;
-    uint8_t kind, group, quantizer, unused;
-} TrainingSample;
+    const WaveletLayer *layer;
+    WaveletStream stream;
+    WaveletPredictor predictor;
+    int32_t *steps;                    /* of a row */
+    int32_t *passes[2];                /* a row's even values, and its odd ones */
+    WaveletBins bins[WAVELET_SEGMENT]; /* of a segment */
+    int unpolled;                      /* the coefficients since the last poll */
 
-/* A worker's scratch. */
-typedef struct {
-    const Layer *layer;
-    Stream stream;
-    Predictor predictor;
-    int32_t *steps, *passes[2];
-    Bins bins[SEGMENT];
+    /* Only the encoder has these. */
+    const WaveletCosts *costs;
+    WaveletSampler *sampler; /* NULL unless a model is being fitted */
+} WaveletBandCoder;
 
-    const Costs *costs;
-    Buffer *samples; /* if not NULL, gets about one coefficient in `sample_interval` */
-    int sample_interval;
-    uint32_t random;
-} BandCoder;
-
-Status band_coder_open(BandCoder *coder, const Layer *layer);
+Status wavelet_open_band_coder(WaveletBandCoder *coder, const WaveletLayer *layer);
+void wavelet_close_band_coder(WaveletBandCoder *coder);
 
 typedef struct {
     /* Quantises and writes a band, and leaves its quantised values in the plane. */
-    Status (*encode)(BandCoder *coder, int stripe, const Band *band);
-    /* Sets `rows` to how many rows came before the stream ran out. */
-    Status (*decode)(BandCoder *coder, int stripe, const Band *band, int *rows);
-    void (*dequantize)(BandCoder *coder, const Band *band);
-} BandKernels;
-DECLARE_KERNELS(BandKernels, wavelet_band)
+    Status (*write)(WaveletBandCoder *coder, const WaveletBand *band);
+} WaveletBandEncodeKernels;
+DECLARE_KERNELS(WaveletBandEncodeKernels, wavelet_band_encode)
+
+typedef struct {
+    /* Reads quantised values, and sets `rows` to how many rows came before the stream ran out. */
+    Status (*read)(WaveletBandCoder *coder, const WaveletBand *band, int *rows);
+    /* Turns them into coefficients. This one takes LL too. */
+    void (*dequantize)(WaveletBandCoder *coder, const WaveletBand *band);
+} WaveletBandDecodeKernels;
+DECLARE_KERNELS(WaveletBandDecodeKernels, wavelet_band_decode)

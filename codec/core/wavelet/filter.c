@@ -1,48 +1,60 @@
 /* The network works on squares of 2x2 pixels, in brightness and two colour differences. Its inputs
  * are differences between neighbours, measured in steps, so one set of weights serves every quality
- * and bit depth. Each tile streams through all the layers with three rows kept between them. */
+ * and bit depth. A window streams through all the layers with three rows kept between them. */
 #include "wavelet/filter.h"
 
-#include "base/threads.h"
-#include "dsp/network.h"
 #include "wavelet/color.h"
 
 enum {
-    LAYERS = FILTER_MIDDLE_LAYERS + 2,
-    /* Sizes are in squares. Each layer uses up one square on every side. */
-    SPAN = 5 * NETWORK_GROUP + 2,
-    TILE_WIDTH = SPAN - 2 * LAYERS,
-    TILE_HEIGHT = 128,
-    ROW = 2 * (SPAN - 2 + NETWORK_GROUP / 2),
-    INPUT_BITS = 6, /* of fraction, in a step */
+    LAYERS = WAVELET_FILTER_LAYERS,
+    SIDE = 3, /* the side of a convolution, which uses up one square on every side */
+
+    INPUT_WIDTH = WAVELET_FILTER_WINDOW_WIDTH / 2 + 2 * LAYERS, /* in squares */
+    /* A row of pairs. It is padded to an odd number of cache lines. */
+    ROW_LENGTH = 2 * 5 * NETWORK_GROUP + NETWORK_GROUP,
+    INPUT_PIXELS = 2 * INPUT_WIDTH + 2, /* with the one before the first square, made even */
+
+    /* Bits of fraction. Inputs and outputs are in steps. */
+    INPUT_BITS = 6,
     OUTPUT_BITS = 8,
-    INPUT_LIMIT = 4095,
+    RECIPROCAL_BITS = 24,
+    INPUT_LIMIT = (64 << INPUT_BITS) - 1,
+
+    /* Grey goes in as three equal colours, whose brightness has the root of 3 times its step. */
+    LOG_ROOT_THREE = 203,
 };
 
-typedef struct {
-    int16_t rows[LAYERS + 1][3][FILTER_WIDTH / 2]
-                [ROW];                     /* the inputs of each layer, then the result */
-    int32_t opponents[3][3][2 * SPAN + 2]; /* by row of pixels, then component */
-    int32_t colors[3][2 * SPAN];
-} Scratch;
+typedef int16_t PairRows[WAVELET_FILTER_WIDTH / 2][ROW_LENGTH];
+typedef int32_t OpponentRows[3][INPUT_PIXELS];
+
+struct WaveletFilterScratch {
+    PairRows rows[LAYERS + 1][SIDE]; /* the last inputs of each layer, and then the results */
+    OpponentRows opponents[3];       /* of the pixels above a row of squares, and of its own */
+    int32_t colors[3][2 * INPUT_WIDTH];
+};
+typedef WaveletFilterScratch Scratch;
 
 typedef struct {
-    const Layer *layer;
+    const WaveletLayer *layer;
+    WaveletRows *colors;
+    Area window;
     const Image *out;
-    int tiles_across;
-    int64_t step; /* with four bits of fraction */
-    Scratch *scratch;
+    int64_t step;
 } Filter;
 
-/* `count` pixels from `left`, with those outside the picture repeating its edge. */
-static void load_opponents(const Layer *layer, int left, int y, int count,
-                           int32_t out[3][2 * SPAN + 2]) {
-    int first = MAX(-left, 0), end = MIN(count, layer->width - left);
-    const int32_t *rgb[3];
-    for (int c = 0; c < 3; c++)
-        rgb[c] = plane_row(&layer->planes[c % layer->channels], clamp(y, 0, layer->height - 1));
+/* Brightness and two colour differences of `count` pixels from `left`, of which some are inside the
+ * picture. Those outside repeat its edge. */
+static void load_opponents(const Filter *f, int left, int y, int count, OpponentRows out) {
+    int first = MAX(-left, 0), end = MIN(count, f->layer->width - left);
+    const Interval held = f->colors->area.x;
+    assert(first < end && count <= INPUT_PIXELS);
+    assert(left + first >= held.start && left + end <= held.end);
+    int32_t *rgb[3];
+    wavelet_get_row(f->colors, y, rgb);
+    if (f->layer->channels == 1) rgb[1] = rgb[2] = rgb[0];
+    const int from = left - held.start;
     for (int i = first; i < end; i++) {
-        int32_t red = rgb[0][left + i], green = rgb[1][left + i], blue = rgb[2][left + i];
+        int32_t red = rgb[0][from + i], green = rgb[1][from + i], blue = rgb[2][from + i];
         out[0][i] = red + green + blue;
         out[1][i] = red - blue;
         out[2][i] = 2 * green - red - blue;
@@ -54,96 +66,119 @@ static void load_opponents(const Layer *layer, int left, int y, int count,
 }
 
 INLINE int16_t to_input(int32_t difference, int64_t reciprocal) {
-    return (int16_t)MIN(MAX((difference * reciprocal + (1 << 23)) >> 24, -INPUT_LIMIT),
-                        INPUT_LIMIT);
+    int64_t steps = (difference * reciprocal + (1 << (RECIPROCAL_BITS - 1))) >> RECIPROCAL_BITS;
+    return (int16_t)MIN(MAX(steps, -INPUT_LIMIT), INPUT_LIMIT);
 }
 
-/* For a square a b / c d, with l left of c and u above b: b - a, c - a, then d - l and d - u. */
-static void load_inputs(const Filter *f, Scratch *s, int left, int y, int count,
-                        int16_t out[][ROW]) {
-    const int64_t reciprocal = ((int64_t)16 << (24 + INPUT_BITS)) / f->step;
+/* The first layer's inputs for `count` squares from `left`, `y`. */
+static void load_inputs(const Filter *f, Scratch *s, int left, int y, int count, PairRows out) {
+    const int64_t one = (int64_t)1 << (RECIPROCAL_BITS + INPUT_BITS + WAVELET_STEP_BITS);
+    const int64_t reciprocal = one / f->step;
     for (int i = 0; i < 3; i++)
-        load_opponents(f->layer, 2 * left - 1, 2 * y - 1 + i, 2 * count + 1, s->opponents[i]);
+        load_opponents(f, 2 * left - 1, 2 * y - 1 + i, 2 * count + 1, s->opponents[i]);
     for (int c = 0; c < 3; c++) {
-        const int32_t *above = s->opponents[0][c] + 1, *top = s->opponents[1][c] + 1,
-                      *bottom = s->opponents[2][c] + 1;
+        const int32_t *above = s->opponents[0][c] + 1;
+        const int32_t *top = s->opponents[1][c] + 1;
+        const int32_t *bottom = s->opponents[2][c] + 1;
+        /* Across and down inside the square, and then from the squares before it. */
+        int16_t *inside = out[2 * c], *between = out[2 * c + 1];
         for (int x = 0; x < 2 * count; x += 2) {
-            out[2 * c][x] = to_input(top[x + 1] - top[x], reciprocal);
-            out[2 * c][x + 1] = to_input(bottom[x] - top[x], reciprocal);
-            out[2 * c + 1][x] = to_input(bottom[x + 1] - bottom[x - 1], reciprocal);
-            out[2 * c + 1][x + 1] = to_input(bottom[x + 1] - above[x + 1], reciprocal);
+            inside[x] = to_input(top[x + 1] - top[x], reciprocal);
+            inside[x + 1] = to_input(bottom[x] - top[x], reciprocal);
+            between[x] = to_input(bottom[x + 1] - bottom[x - 1], reciprocal);
+            between[x + 1] = to_input(bottom[x + 1] - above[x + 1], reciprocal);
         }
     }
 }
 
-/* Makes row `index` of a layer's output from the rows up to `index + 2` of its input. */
-static void convolve(const Filter *f, Scratch *s, int number, int index, int count) {
-    const FilterWeights *model = &f->layer->model->filter;
-    bool last = number == LAYERS - 1;
-    int pairs = (number ? FILTER_WIDTH : FILTER_EDGE) / 2;
-    const int16_t *taps[9 * FILTER_WIDTH / 2], *weights[9 * FILTER_WIDTH / 2];
-    for (int place = 0, t = 0; place < 9; place++) {
-        for (int pair = 0; pair < pairs; pair++, t++) {
-            taps[t] = s->rows[number][(index + place / 3) % 3][pair] + 2 * (place % 3);
-            weights[t] = !number ? model->first[t][0]
-                         : last  ? model->last[t][0]
-                                 : model->middle[number - 1][t][0];
-        }
-    }
-    NetworkLayer layer = {
-        9 * pairs, last ? FILTER_EDGE : FILTER_WIDTH, taps, weights, model->biases[number],
-        !last,     s->rows[number + 1][index % 3][0], ROW};
-    KERNELS(f->layer->ctx, network)->apply(&layer, 0, count);
+INLINE const int16_t *weights_of(const WaveletFilter *model, int number, int tap) {
+    if (number == 0) return model->first[tap][0];
+    if (number == LAYERS - 1) return model->last[tap][0];
+    return model->middle[number - 1][tap][0];
 }
 
-/* `changes` has brightness and the two differences for the top row of pixels, then for the bottom.
- */
-static void write_squares(const Filter *f, Scratch *s, int left, int y, int count,
-                          int16_t changes[][ROW]) {
-    const Layer *layer = f->layer;
-    const int64_t bright = f->step * layer->header->strengths[0],
-                  colorful = layer->channels == 3 ? f->step * layer->header->strengths[1] : 0;
-    int pixels = MIN(2 * count, layer->width - 2 * left);
-    for (int half = 0; half < 2 && 2 * y + half < layer->height; half++, changes += 3) {
-        for (int c = 0; c < layer->channels; c++) {
-            const int32_t *row = plane_row(&layer->planes[c], 2 * y + half) + 2 * left;
-            const int red_blue = 1 - c, green = c == 1 ? 2 : -1;
-            for (int x = 0; x < pixels; x++)
-                s->colors[c][x] =
-                    row[x] +
-                    (int32_t)((bright * changes[0][x] +
-                               colorful * (red_blue * changes[1][x] + green * changes[2][x])) >>
-                              (OUTPUT_BITS + 8));
+/* Makes `count` squares of row `y` of a layer's output, from rows `y` to `y + 2` of its input. */
+static void convolve(const Filter *f, Scratch *s, int number, int y, int count) {
+    assert(2 * (round_up(count, NETWORK_GROUP) + SIDE - 1) <= ROW_LENGTH);
+    const WaveletFilter *model = &f->layer->model->filter;
+    const bool is_last = number == LAYERS - 1;
+    const int pairs = (number == 0 ? WAVELET_FILTER_EDGE : WAVELET_FILTER_WIDTH) / 2;
+    const int16_t *taps[WAVELET_FILTER_TAPS], *weights[WAVELET_FILTER_TAPS];
+    int tap = 0;
+    for (int down = 0; down < SIDE; down++) {
+        for (int across = 0; across < SIDE; across++) {
+            for (int pair = 0; pair < pairs; pair++) {
+                taps[tap] = s->rows[number][(y + down) % SIDE][pair] + 2 * across;
+                weights[tap] = weights_of(model, number, tap);
+                tap++;
+            }
         }
-        KERNELS(layer->ctx, wavelet_color)
-            ->to_pixels(layer, (int32_t *const[]){s->colors[0], s->colors[1], s->colors[2]}, pixels,
-                        f->out, 2 * left, 2 * y + half);
     }
+    NetworkLayer layer = {.tap_count = tap,
+                          .outputs = is_last ? WAVELET_FILTER_EDGE : WAVELET_FILTER_WIDTH,
+                          .taps = taps,
+                          .weights = weights,
+                          .biases = model->biases[number],
+                          .rectify = !is_last,
+                          .out = s->rows[number + 1][y % SIDE][0],
+                          .out_stride = ROW_LENGTH};
+    KERNELS(f->layer->ctx, network)->apply(&layer, count);
 }
 
-static Status filter_tile(void *shared, int tile, int worker) {
-    const Filter *f = shared;
-    Scratch *s = &f->scratch[worker];
-    int left = tile % f->tiles_across * TILE_WIDTH, top = tile / f->tiles_across * TILE_HEIGHT;
-    int width = MIN(TILE_WIDTH, (f->layer->width + 1) / 2 - left),
-        height = MIN(TILE_HEIGHT, (f->layer->height + 1) / 2 - top);
-    for (int front = 0; front < height + 2 * LAYERS; front++) {
-        load_inputs(f, s, left - LAYERS, top - LAYERS + front, width + 2 * LAYERS,
-                    s->rows[0][front % 3]);
-        for (int number = 0; number < LAYERS && front >= 2 * (number + 1); number++)
-            convolve(f, s, number, front - 2 * (number + 1), width + 2 * (LAYERS - 1 - number));
-        int done = front - 2 * LAYERS;
-        if (done >= 0) write_squares(f, s, left, top + done, width, s->rows[LAYERS][done % 3]);
+/* Writes row `y` if the window has it, with changes to the three opponents of its pixels. */
+static void write_row(const Filter *f, Scratch *s, int y, int16_t changes[][ROW_LENGTH]) {
+    if (!interval_holds(f->window.y, y)) return;
+    /* How red, green and blue follow the two colour differences. */
+    static const int SHARES[3][2] = {{1, -1}, {0, 2}, {-1, -1}};
+    const int fraction = OUTPUT_BITS + WAVELET_STEP_BITS + WAVELET_STRENGTH_BITS;
+    const WaveletLayer *layer = f->layer;
+    const int *strengths = layer->header->strengths;
+    const int64_t brightness_scale = f->step * strengths[0];
+    const int64_t color_scale = layer->channels == 3 ? f->step * strengths[1] : 0;
+    const int left = f->window.x.start, count = area_width(f->window);
+    const int16_t *brightness = changes[0] + left % 2; /* they start with the first square */
+    const int16_t *first = changes[1] + left % 2, *second = changes[2] + left % 2;
+    int32_t *unfiltered[3];
+    wavelet_get_row(f->colors, y, unfiltered);
+    for (int c = 0; c < layer->channels; c++) {
+        const int32_t *row = unfiltered[c] + (left - f->colors->area.x.start);
+        const int first_share = SHARES[c][0], second_share = SHARES[c][1];
+        for (int x = 0; x < count; x++) {
+            int color = first_share * first[x] + second_share * second[x];
+            int64_t change = brightness_scale * brightness[x] + color_scale * color;
+            s->colors[c][x] = row[x] + (int32_t)(change >> fraction);
+        }
     }
+    int32_t *const colors[3] = {s->colors[0], s->colors[1], s->colors[2]};
+    KERNELS(layer->ctx, wavelet_color)->to_pixels(layer, colors, f->out, y - f->window.y.start);
+}
+
+Status wavelet_open_filter(Context *ctx, Scratch **scratch) {
+    ALLOCATE_ZEROED(ctx, *scratch, 1);
     return STATUS_OK;
 }
 
-Status write_filtered(const Layer *layer, const Image *out) {
-    /* Grey goes in as three equal colours, whose brightness has sqrt(3) times the step. */
-    Filter f = {layer, out, ceil_div(layer->width, 2 * TILE_WIDTH),
-                step_from_log(layer->header->step + (layer->channels == 1) * 203)};
-    int tiles = f.tiles_across * ceil_div(layer->height, 2 * TILE_HEIGHT),
-        workers = worker_count(layer->ctx, tiles / 2);
-    ALLOCATE_ZEROED(layer->ctx, f.scratch, workers);
-    return run_jobs(layer->ctx, workers, tiles, filter_tile, &f);
+void wavelet_filter(Scratch *s, WaveletRows *rows, Area window, const Image *out) {
+    const WaveletLayer *layer = rows->layer;
+    const Area squares = area_divided(window, 2, 2);
+    assert(layer->model->has_network && rows->as_colors && rows->kept >= WAVELET_FILTER_ROWS);
+    assert(2 * area_width(squares) <= WAVELET_FILTER_WINDOW_WIDTH);
+    int log_step = layer->header->step + (layer->channels == 1 ? LOG_ROOT_THREE : 0);
+    const Filter f = {layer, rows, window, out, wavelet_step_size(log_step)};
+    const int left = squares.x.start, top = squares.y.start;
+
+    /* The inputs go LAYERS squares beyond the window. Each layer trails its input by two rows. */
+    for (int input_y = 0; input_y < area_height(squares) + 2 * LAYERS; input_y++) {
+        int y = input_y, count = area_width(squares) + 2 * LAYERS;
+        load_inputs(&f, s, left - LAYERS, top - LAYERS + y, count, s->rows[0][y % SIDE]);
+        for (int number = 0; number < LAYERS; number++) {
+            y -= SIDE - 1;
+            count -= SIDE - 1;
+            if (y >= 0) convolve(&f, s, number, y, count);
+        }
+        if (y < 0) continue;
+        /* The results are the changes for the squares' top pixels, and then their bottom ones. */
+        for (int down = 0; down < 2; down++)
+            write_row(&f, s, 2 * (top + y) + down, s->rows[LAYERS][y % SIDE] + 3 * down);
+    }
 }

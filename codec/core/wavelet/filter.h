@@ -1,7 +1,26 @@
-/* A small convolutional network that takes ringing and noise out of the decoded colours. */
+/* A small convolutional network that takes ringing and noise out of the decoded colours. See "The
+ * filter" in docs/spec/wavelet.md. */
 #pragma once
 
-#include "wavelet/layer.h"
+#include "dsp/network.h"
+#include "wavelet/rows.h"
 
-/* The planes hold colours, as `to_colors` leaves them. */
-Status write_filtered(const Layer *layer, const Image *out);
+/* In pixels. The network works on squares of 2x2, and each of its layers reaches one further. */
+enum {
+    /* The squares start on even pixels, and the first one looks at the pixel before it. */
+    WAVELET_FILTER_MARGIN = 2 * WAVELET_FILTER_LAYERS + 2,
+    /* A square's colours are needed again once those of the farthest square below are in. */
+    WAVELET_FILTER_ROWS = 2 * WAVELET_FILTER_LAYERS + 2,
+    /* A window lies within this width from an even column. With its margins, the first layer then
+     * makes five whole groups of squares from a row. */
+    WAVELET_FILTER_WINDOW_WIDTH = 2 * (5 * NETWORK_GROUP - 2 * (WAVELET_FILTER_LAYERS - 1)),
+};
+
+typedef struct WaveletFilterScratch WaveletFilterScratch;
+
+Status wavelet_open_filter(Context *ctx, WaveletFilterScratch **scratch);
+
+/* Writes the pixels of a window to `out`, which has its size. The rows are colours, and have just
+ * been started on the window and its margin. */
+void wavelet_filter(WaveletFilterScratch *scratch, WaveletRows *rows, Area window,
+                    const Image *out);

@@ -1,126 +1,155 @@
 #include "wavelet/layer.h"
 
-#include "base/threads.h"
+#include "base/jobs.h"
 
-enum { STRIPE_PIXELS = 1 << 19, ROW_ALIGNMENT = MAX_VECTOR_BYTES / sizeof(int32_t) };
+enum {
+    /* A stripe has at least this many, so that starting its chances afresh costs little. */
+    STRIPE_PIXELS = 1 << 19,
+    /* An odd number of cache lines keeps bands that are used together from competing for the same
+     * few places in the cache. */
+    BAND_GAP = 3 * LIFTING_VECTOR,
+    /* A worker holds a tile of 12 bytes a pixel, so this adds about 1 for the whole picture. */
+    TILES_PER_WORKER = 10,
+};
 
-static bool has_masking(const WaveletHeader *header) {
-    for (int level = 0; level <= header->levels; level++)
-        if (header->masking_gains[0][level] || header->masking_gains[1][level]) return true;
-    return false;
+WaveletTiling wavelet_tiling(const WaveletHeader *header, const Image *picture) {
+    WaveletTiling tiling = {header->tile[0], header->tile[1]};
+    if (!wavelet_header_has_tiles(header)) {
+        tiling.width = picture->width;
+        tiling.height = round_up(ceil_div(STRIPE_PIXELS, picture->width), WAVELET_TILE_UNIT);
+    }
+    tiling.across = ceil_div(picture->width, tiling.width);
+    tiling.down = ceil_div(picture->height, tiling.height);
+    return tiling;
 }
 
-Status layer_open(Layer *layer, Context *ctx, const WaveletModel *const models[2],
-                  const WaveletHeader *header, const Image *picture, int index,
-                  int skipped_levels) {
-    int colors = picture->channels < 3 ? 1 : 3, width = picture->width, height = picture->height;
-    *layer = (Layer){
-        ctx,           models[index], header, width, height, index ? colors : 0, index ? 1 : colors,
-        skipped_levels};
-    layer->stripe_rows = round_up(ceil_div(STRIPE_PIXELS, width), 1 << MAX_LEVELS);
-    layer->stripes = ceil_div(height, layer->stripe_rows);
-    Plane plane = {NULL, low_band_side(width, skipped_levels),
-                   low_band_side(height, skipped_levels)};
-    /* An odd number of cache lines keeps the rows of a column out of each other's way. */
-    plane.stride = plane.width < 8 * ROW_ALIGNMENT
-                       ? plane.width
-                       : round_up(plane.width, ROW_ALIGNMENT) | ROW_ALIGNMENT;
-    size_t size = (size_t)plane.stride * plane.height + 3 * ROW_ALIGNMENT;
-    ALLOCATE(ctx, plane.data, size * layer->channels);
-    for (int c = 0; c < layer->channels; c++, plane.data += size) layer->planes[c] = plane;
-    layer->cells_x = low_band_side(width, CELL_BITS);
-    layer->cells_y = low_band_side(height, CELL_BITS);
-    if (layer_is_lossy(layer) && has_masking(header))
+Status wavelet_open_layer(WaveletLayer *layer, Context *ctx, const WaveletModel *model,
+                          const WaveletHeader *header, const Image *picture,
+                          WaveletLayerKind kind) {
+    assert(kind == WAVELET_COLOR || wavelet_has_alpha(picture));
+    int colors = wavelet_color_channels(picture);
+    *layer = (WaveletLayer){
+        .ctx = ctx,
+        .model = model,
+        .header = header,
+        .width = picture->width,
+        .height = picture->height,
+        .first_channel = kind == WAVELET_COLOR ? 0 : colors,
+        .channels = kind == WAVELET_COLOR ? colors : 1,
+        .tiling = wavelet_tiling(header, picture),
+        .cells_x = low_band_side(picture->width, WAVELET_CELL_BITS),
+        .cells_y = low_band_side(picture->height, WAVELET_CELL_BITS),
+    };
+    if (wavelet_is_lossy(layer) && wavelet_header_has_masking(header))
         ALLOCATE_ZEROED(ctx, layer->masking, (size_t)layer->cells_x * layer->cells_y);
     return STATUS_OK;
 }
 
-void layer_close(Layer *layer) {
-    release(layer->ctx, layer->planes[0].data);
-    release(layer->ctx, layer->masking);
+void wavelet_close_layer(WaveletLayer *layer) { memory_release(layer->ctx, layer->masking); }
+
+DwtShape wavelet_shape(const WaveletLayer *layer, int skipped_levels) {
+    assert(skipped_levels >= 0 && skipped_levels <= layer->header->levels);
+    return (DwtShape){.lifting = wavelet_is_lossy(layer) ? LIFTING_97 : LIFTING_53,
+                      .width = low_band_side(layer->width, skipped_levels),
+                      .height = low_band_side(layer->height, skipped_levels),
+                      .levels = layer->header->levels - skipped_levels};
 }
 
-int layer_workers(const Layer *layer) { return worker_count(layer->ctx, layer->stripes); }
-
-static Lifting lifting_of(const Layer *layer) {
-    return layer_is_lossy(layer) ? LIFTING_97 : LIFTING_53;
+int wavelet_workers(const WaveletLayer *layer, int jobs) {
+    /* The fast model keeps its bound on memory on any machine, unless the caller counts threads. */
+    bool frugal = layer->model->quantizer == WAVELET_QUANTIZER_PLAIN && layer->ctx->threads == 0;
+    if (frugal && wavelet_header_has_tiles(layer->header)) {
+        int tiles = layer->tiling.across * layer->tiling.down;
+        jobs = MIN(jobs, MAX(tiles / TILES_PER_WORKER, 2));
+    }
+    return jobs_worker_count(layer->ctx, jobs);
 }
 
-static Status forward_job(void *shared, int channel, int worker) {
-    Layer *layer = shared;
-    (void)worker;
-    return dwt_forward(layer->ctx, &layer->planes[channel], lifting_of(layer),
-                       layer->header->levels);
+Area wavelet_tile_area(const WaveletLayer *layer, int column, int row) {
+    const WaveletTiling *tiling = &layer->tiling;
+    assert(area_holds(area_of_size(tiling->across, tiling->down), column, row));
+    Area whole = {{column * tiling->width, (column + 1) * tiling->width},
+                  {row * tiling->height, (row + 1) * tiling->height}};
+    return area_overlap(whole, area_of_size(layer->width, layer->height));
 }
 
-static Status inverse_job(void *shared, int channel, int worker) {
-    Layer *layer = shared;
-    (void)worker;
-    return dwt_inverse(layer->ctx, &layer->planes[channel], lifting_of(layer),
-                       layer->header->levels - layer->skipped_levels, 0);
+/* The room of a band, for all channels. */
+INLINE size_t band_size(const WaveletLayer *layer, Area band) {
+    return layer->channels * (area_size(band) + BAND_GAP);
 }
 
-Status layer_transform(Layer *layer, bool inverse) {
-    return run_jobs(layer->ctx, MIN(layer_workers(layer), layer->channels), layer->channels,
-                    inverse ? inverse_job : forward_job, layer);
+size_t wavelet_level_size(const WaveletLayer *layer, Area tile, int level) {
+    if (level == layer->header->levels) return band_size(layer, dwt_band_area(tile, level, DWT_LL));
+    size_t size = 0;
+    for (int orientation = 0; orientation < DWT_DETAIL_BANDS; orientation++)
+        size += band_size(layer, dwt_band_area(tile, level, orientation));
+    return size;
 }
 
-Band layer_band(const Layer *layer, int stripe, int channel, int level, Orientation orientation) {
-    Band band = {.channel = channel, .level = level, .orientation = orientation};
-    bool is_low = orientation == BAND_LL;
-    if (channel < 0 || (!is_low && level >= layer->header->levels)) return band;
-    int depth = is_low ? level : level + 1;
-    int low_width = low_band_side(layer->width, depth),
-        low_height = low_band_side(layer->height, depth);
-    bool right = orientation == BAND_HL || orientation == BAND_HH,
-         below = orientation == BAND_LH || orientation == BAND_HH;
-    int width = right ? low_band_side(layer->width, level) - low_width : low_width;
-    int height = below ? low_band_side(layer->height, level) - low_height : low_height;
-    int rows = layer->stripe_rows >> depth;
-    band.top = stripe * rows;
-    if (!width || height <= band.top) return band;
-    const Plane *plane = &layer->planes[channel];
-    band.plane = (Plane){plane_row(plane, band.top + below * low_height) + right * low_width, width,
-                         MIN(rows, height - band.top), plane->stride};
+WaveletBand wavelet_band(const WaveletLayer *layer, const WaveletTile *tile, int channel, int level,
+                         DwtOrientation orientation) {
+    assert(channel < layer->channels);
+    assert(orientation != DWT_LL || level == layer->header->levels);
+    WaveletBand band = {
+        .tile = tile, .channel = channel, .level = level, .orientation = orientation};
+    if (channel < 0 || dwt_halvings(level, orientation) > layer->header->levels) return band;
+    Area area = dwt_band_area(tile->area, level, orientation);
+    if (area_size(area) == 0) return band;
+
+    assert(tile->levels[level]);
+    int32_t *data = tile->levels[level] + channel * (area_size(area) + BAND_GAP);
+    for (DwtOrientation before = 0; orientation != DWT_LL && before < orientation; before++)
+        data += band_size(layer, dwt_band_area(tile->area, level, before));
+    band.plane = (Plane){data, area_width(area), area_height(area), area_width(area)};
+    band.left = area.x.start;
+    band.top = area.y.start;
     return band;
 }
 
-bool layer_nth_band(const Layer *layer, int stripe, int index, Band *band) {
+int wavelet_band_count(const WaveletLayer *layer, const WaveletTile *tile) {
+    int held = 0;
+    for (int level = 0; level < layer->header->levels; level++) held += tile->levels[level] != NULL;
+    return layer->channels * (1 + DWT_DETAIL_BANDS * held);
+}
+
+WaveletBand wavelet_nth_band(const WaveletLayer *layer, const WaveletTile *tile, int index) {
+    assert(index >= 0 && index < wavelet_band_count(layer, tile));
     int levels = layer->header->levels, channels = layer->channels;
-    if (index < channels) {
-        *band = layer_band(layer, stripe, index, levels, BAND_LL);
-        return true;
-    }
-    index -= channels;
-    int level = levels - 1 - index / (3 * channels);
-    if (level < layer->skipped_levels) return false;
-    *band = layer_band(layer, stripe, index / 3 % channels, level, index % 3);
-    return true;
+    if (index < channels) return wavelet_band(layer, tile, index, levels, DWT_LL);
+    int detail = index - channels;
+    DwtOrientation orientation = detail % DWT_DETAIL_BANDS;
+    int channel = detail / DWT_DETAIL_BANDS % channels;
+    int level = levels - 1 - detail / DWT_DETAIL_BANDS / channels;
+    return wavelet_band(layer, tile, channel, level, orientation);
 }
 
-int32_t step_from_log(int log_step) {
-    int clamped = clamp(log_step, 4 * 256, 30 * 256 - 1), fraction = clamped & 255;
-    int64_t mantissa = 65536 + (fraction * (43024 + fraction * 88) >> 8); /* about 2^fraction */
-    return (int32_t)(mantissa << (clamped >> 8) >> 16);
+/* The band's step for each value of a cell. */
+static void list_steps(const WaveletHeader *header, const WaveletBand *band,
+                       int32_t steps[WAVELET_MAX_MASKING + 1]) {
+    int offset = header->band_steps[band->channel][band->level][band->orientation == DWT_HH];
+    int gain = header->masking_gains[band->channel > 0][band->level];
+    int log_step = header->step + offset * (1 << (WAVELET_LOG_STEP_BITS - WAVELET_BAND_STEP_BITS));
+    int log_gain = gain * (1 << (WAVELET_LOG_STEP_BITS - WAVELET_GAIN_BITS));
+    for (int cell = 0; cell <= WAVELET_MAX_MASKING; cell++)
+        steps[cell] = wavelet_step_size(log_step + log_gain * cell);
 }
 
-void layer_steps(const Layer *layer, const Band *band, int y, int32_t *steps) {
-    const WaveletHeader *header = layer->header;
-    int depth = band->level + (band->orientation != BAND_LL), width = band->plane.width;
-    int run = 1 << MAX(CELL_BITS - depth, 0); /* coefficients to a cell, each way */
-    if (y && (!layer->masking || y % run)) return;
-    int base = header->step +
-               32 * header->band_steps[band->channel][band->level][band->orientation == BAND_HH];
-    int gain = 4 * header->masking_gains[band->channel > 0][band->level];
-    int32_t by_masking[MAX_MASKING + 1];
-    for (int value = 0; value <= MAX_MASKING; value++)
-        by_masking[value] = step_from_log(base + gain * value);
-    const uint8_t *cells =
-        layer->masking
-            ? layer->masking + (size_t)((band->top + y) << depth >> CELL_BITS) * layer->cells_x
-            : NULL;
-    for (int x = 0; x < width; x += run) {
-        int32_t step = by_masking[cells ? cells[x << depth >> CELL_BITS] : 0];
-        for (int i = x; i < MIN(x + run, width); i++) steps[i] = step;
+void wavelet_update_steps(const WaveletLayer *layer, const WaveletBand *band, int y,
+                          int32_t *steps) {
+    int halvings = dwt_halvings(band->level, band->orientation), width = band->plane.width;
+    int cell_side = 1 << MAX(WAVELET_CELL_BITS - halvings, 0); /* in coefficients */
+    bool enters_new_cells = layer->masking && y % cell_side == 0;
+    if (y > 0 && !enters_new_cells) return;
+
+    int32_t by_cell[WAVELET_MAX_MASKING + 1];
+    list_steps(layer->header, band, by_cell);
+    /* A coefficient's place, doubled `halvings` times, is a pixel of the picture: it has a cell. */
+    const uint8_t *cells = NULL;
+    if (layer->masking)
+        cells = wavelet_cells(layer, (band->top + y) << halvings >> WAVELET_CELL_BITS);
+    for (int x = 0; x < width; x += cell_side) {
+        int cell = cells ? cells[(band->left + x) << halvings >> WAVELET_CELL_BITS] : 0;
+        int32_t step = by_cell[cell];
+        for (int i = x; i < MIN(x + cell_side, width); i++) steps[i] = step;
     }
 }

@@ -1,72 +1,101 @@
-/* A layer is the colour channels of a picture, or its alpha, as planes of subbands. */
+/* A layer is the colour channels of a picture, or its alpha, as planes of subbands. See "Layers,
+ * bands and tiles" in docs/spec/wavelet.md. */
 #pragma once
 
 #include "base/image.h"
-#include "dsp/lifting.h"
-#include "wavelet/model.h"
+#include "dsp/lines.h"
+#include "wavelet/header.h"
 
 enum {
-    MAX_LEVELS = 8,
-    MAX_SKIPPED_LEVELS = 3,
-    SAMPLE_BITS = 18, /* lossy layers scale samples of any depth to this */
-    MATRIX_BITS = 8,  /* of fraction */
-    CELL_BITS = 5,    /* the masking map has a value for each square of 32 pixels */
-    MAX_MASKING = 15,
+    WAVELET_MAX_SKIPPED_LEVELS = 3,
+    WAVELET_SAMPLE_BITS = 18, /* lossy layers scale samples of any depth to this */
+    WAVELET_CELL_BITS = 5,    /* the masking map has a cell for each square of 32 pixels */
+    WAVELET_MAX_MASKING = 15,
+    WAVELET_ROWS_PER_POLL = 64,
 };
 
-/* HL is high across, LH is high down. */
-typedef enum { BAND_HL, BAND_LH, BAND_HH, BAND_LL } Orientation;
+typedef enum { WAVELET_COLOR, WAVELET_ALPHA } WaveletLayerKind;
 
-/* What a file says before its coefficients. Steps are logarithms, in 256ths of an octave. */
+/* Tiles are coded apart, so that threads can share them and a region needs only a few. A stripe is
+ * a tile as wide as the picture. */
 typedef struct {
-    int levels;
-    int step;
-    int matrix[3][3];                     /* from planes to colours */
-    int band_steps[3][MAX_LEVELS + 1][2]; /* in 32s, by channel, level and HH; LL is a last level */
-    int masking_gains[2][MAX_LEVELS + 1]; /* in 4s per unit of the map; for channel 0, and others */
-    int shrink[2];    /* 64ths taken off a magnitude of 1, and off larger ones */
-    int strengths[2]; /* 16ths of the filter, for brightness and for colour */
-} WaveletHeader;
+    int width, height; /* in pixels; the picture's edge may cut the last ones short */
+    int across, down;
+} WaveletTiling;
 
 typedef struct {
     Context *ctx;
     const WaveletModel *model;
     const WaveletHeader *header;
-    int width, height, first_channel, channels;
-    int skipped_levels; /* the planes hold only the low band of these */
-    Plane planes[3];
-    /* Stripes of the picture are coded apart, so that threads can share them. */
-    int stripe_rows, stripes;
-    uint8_t *masking; /* NULL if all gains are 0 */
+    int width, height;
+    int first_channel, channels; /* of the picture */
+    WaveletTiling tiling;
+    uint8_t *masking; /* the map; NULL if all gains are 0 */
     int cells_x, cells_y;
-} Layer;
+} WaveletLayer;
 
-/* One stripe's rows of a subband. */
 typedef struct {
-    Plane plane; /* row 0 is the stripe's first */
-    int top;     /* that row's number in the whole band */
+    Area area; /* in pixels */
+    /* The bands of each level, and then LL. A decoder leaves out the fine levels that it does not
+     * need, as NULL. */
+    int32_t *levels[WAVELET_MAX_LEVELS + 1];
+} WaveletTile;
+
+/* One tile's part of a subband. */
+typedef struct {
+    Plane plane;
+    int left, top; /* where that lies in the whole band */
+    const WaveletTile *tile;
     int channel, level;
-    Orientation orientation;
-} Band;
+    DwtOrientation orientation;
+} WaveletBand;
 
-INLINE bool layer_is_lossy(const Layer *layer) { return layer->model->quantizer != QUANTIZER_NONE; }
-INLINE int layer_count(const Image *image) { return image->channels % 2 ? 1 : 2; }
+INLINE int wavelet_color_channels(const Image *picture) { return picture->channels < 3 ? 1 : 3; }
+INLINE bool wavelet_has_alpha(const Image *picture) { return picture->channels % 2 == 0; }
+INLINE bool wavelet_is_lossy(const WaveletLayer *layer) {
+    return wavelet_model_is_lossy(layer->model);
+}
 
-/* Lays out layer 0 or 1 of a picture, and allocates its planes. `models` has one for each layer. */
-Status layer_open(Layer *layer, Context *ctx, const WaveletModel *const models[2],
-                  const WaveletHeader *header, const Image *picture, int index, int skipped_levels);
-void layer_close(Layer *layer);
-/* Runs the transform on every plane. */
-Status layer_transform(Layer *layer, bool inverse);
-/* How many workers the layer is worth. */
-int layer_workers(const Layer *layer);
+/* Row `y` of the masking map. */
+INLINE uint8_t *wavelet_cells(const WaveletLayer *layer, int y) {
+    return layer->masking + (size_t)y * layer->cells_x;
+}
 
-/* LL is the band of level `levels`. A band that does not exist has no rows. */
-Band layer_band(const Layer *layer, int stripe, int channel, int level, Orientation orientation);
-/* The bands of a stripe in the order of the stream. Returns false after the last. */
-bool layer_nth_band(const Layer *layer, int stripe, int index, Band *band);
+INLINE Area wavelet_cells_of(const WaveletTile *tile) {
+    return area_divided(tile->area, 1 << WAVELET_CELL_BITS, 1 << WAVELET_CELL_BITS);
+}
 
-/* A step from its logarithm, with four bits of fraction. */
-int32_t step_from_log(int log_step);
+WaveletTiling wavelet_tiling(const WaveletHeader *header, const Image *picture);
+
+/* The picture's tiles can be counted in an int. */
+Status wavelet_open_layer(WaveletLayer *layer, Context *ctx, const WaveletModel *model,
+                          const WaveletHeader *header, const Image *picture, WaveletLayerKind kind);
+void wavelet_close_layer(WaveletLayer *layer);
+
+/* The transform of a plane, without its finest `skipped_levels`. */
+DwtShape wavelet_shape(const WaveletLayer *layer, int skipped_levels);
+
+/* How many workers are worth starting for this many jobs, of about a tile each. */
+int wavelet_workers(const WaveletLayer *layer, int jobs);
+
+/* The pixels of a tile. */
+Area wavelet_tile_area(const WaveletLayer *layer, int column, int row);
+/* The width of the widest tile. */
+INLINE int wavelet_widest_tile(const WaveletLayer *layer) {
+    return MIN(layer->tiling.width, layer->width);
+}
+
+/* How many coefficients an entry of a tile's `levels` needs room for. */
+size_t wavelet_level_size(const WaveletLayer *layer, Area tile, int level);
+
+/* A band that does not exist, such as one of channel -1, has no rows. */
+WaveletBand wavelet_band(const WaveletLayer *layer, const WaveletTile *tile, int channel, int level,
+                         DwtOrientation orientation);
+
+/* The bands that a tile holds, in the order of its stream. */
+int wavelet_band_count(const WaveletLayer *layer, const WaveletTile *tile);
+WaveletBand wavelet_nth_band(const WaveletLayer *layer, const WaveletTile *tile, int index);
+
 /* Brings `steps`, which holds those of the row before, to the steps of row `y` of a band. */
-void layer_steps(const Layer *layer, const Band *band, int y, int32_t *steps);
+void wavelet_update_steps(const WaveletLayer *layer, const WaveletBand *band, int y,
+                          int32_t *steps);

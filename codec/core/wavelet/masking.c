@@ -2,62 +2,143 @@
 
 #include <math.h>
 
-#include "wavelet/stream.h"
+#include "wavelet/overview.h"
 
-/* Activity is measured on squares of half a cell each way. Averaging its reciprocal lets the calm
- * part of a cell count for most, since that is where errors show. */
-enum { PATCH_BITS = CELL_BITS - 1 };
+enum { PATCH_BITS = WAVELET_CELL_BITS - 1, PATCH = 1 << PATCH_BITS };
 
-static void add_energy(const Band *band, float weight, float *patches, int columns) {
-    int bits = PATCH_BITS - band->level - 1, width = band->plane.width;
-    for (int y = 0; y < band->plane.height; y++) {
-        const int32_t *row = plane_row(&band->plane, y);
-        float *out = patches + (size_t)((band->top + y) >> bits) * columns;
-        for (int x = 0; x < width; x += 1 << bits) {
+static_assert((int)WAVELET_MASKING_LEVELS <= PATCH_BITS, "a patch has whole coefficients");
+
+INLINE float *patch_at(const WaveletActivity *activity, int x, int y) {
+    return activity->patches + area_index(activity->area, x, y);
+}
+
+Status wavelet_open_masker(WaveletMasker *masker, const WaveletTransform *transform,
+                           const WaveletMaskingRecipe *recipe) {
+    const WaveletLayer *layer = transform->layer;
+    Area patches = area_divided(area_of_size(layer->width, layer->height), PATCH, PATCH);
+    *masker = (WaveletMasker){transform, recipe, {patches}};
+    ALLOCATE_ZEROED(layer->ctx, masker->fine.patches, area_size(patches));
+    return STATUS_OK;
+}
+
+/* The part starts on a patch. */
+static void add_part(const WaveletActivity *activity, const WaveletMaskingRecipe *recipe,
+                     DwtPart part, int level) {
+    /* From a sum of squares over a patch to a mean in 8-bit units. */
+    const float to_mean = ldexpf(1, -2 * (PATCH_BITS + WAVELET_SAMPLE_BITS - 8));
+    const float weight = recipe->weights[level] * to_mean;
+    const int side_bits = PATCH_BITS - (level + 1); /* of a patch, in coefficients */
+    const int side = 1 << side_bits, width = area_width(part.area);
+    for (int y = 0; width > 0 && y < area_height(part.area); y++) {
+        const int32_t *row = part.data + y * part.stride;
+        float *patches = patch_at(activity, part.area.x.start >> side_bits,
+                                  (part.area.y.start + y) >> side_bits);
+        for (int x = 0; x < width; x += side) {
             int64_t sum = 0;
-            for (int i = x; i < MIN(x + (1 << bits), width); i++) sum += (int64_t)row[i] * row[i];
-            out[x >> bits] += weight * (float)sum;
+            for (int i = x; i < MIN(x + side, width); i++) sum += (int64_t)row[i] * row[i];
+            patches[x >> side_bits] += weight * (float)sum;
         }
     }
 }
 
-static float calmness(const float *patches, int columns, int rows, int x, int y, float smoothing) {
+void wavelet_measure_activity(const WaveletMasker *masker, const WaveletTile *tile) {
+    for (int level = 0; level < WAVELET_FINE_LEVELS; level++) {
+        for (int orientation = 0; orientation < DWT_DETAIL_BANDS; orientation++) {
+            WaveletBand band = wavelet_band(masker->transform->layer, tile, 0, level, orientation);
+            add_part(&masker->fine, masker->recipe, wavelet_part_of(band), level);
+        }
+    }
+}
+
+/* The tiles around may not have made their coarse bands yet, so this makes its own. */
+static Status add_coarse_levels(const WaveletMasker *masker, WaveletTransformScratch *scratch,
+                                Area pixels, const WaveletActivity *activity) {
+    Context *ctx = masker->transform->layer->ctx;
+    const int levels = MIN(masker->transform->layer->header->levels, WAVELET_MASKING_LEVELS);
+    if (levels <= WAVELET_FINE_LEVELS) return STATUS_OK;
+    int32_t *coefficients; /* there are no more than the samples that they are made from */
+    ALLOCATE(ctx, coefficients, area_size(dwt_band_area(pixels, WAVELET_FINE_LEVELS, DWT_LL)));
+
+    DwtParts parts = {0};
+    int32_t *next = coefficients;
+    for (int level = WAVELET_FINE_LEVELS; level < levels; level++) {
+        for (int orientation = 0; orientation < DWT_DETAIL_BANDS; orientation++) {
+            Area area = dwt_band_area(pixels, level, orientation);
+            parts.details[level - WAVELET_FINE_LEVELS][orientation] =
+                (DwtPart){area, next, area_width(area)};
+            next += area_size(area);
+        }
+    }
+    TRY(wavelet_make_coarse_parts(masker->transform, scratch, 0, &parts));
+    for (int level = WAVELET_FINE_LEVELS; level < levels; level++)
+        for (int orientation = 0; orientation < DWT_DETAIL_BANDS; orientation++)
+            add_part(activity, masker->recipe,
+                     parts.details[level - WAVELET_FINE_LEVELS][orientation], level);
+    memory_release(ctx, coefficients);
+    return STATUS_OK;
+}
+
+/* The activity in all levels, of a tile and of one more patch around it. */
+static Status measure_around(const WaveletMasker *masker, WaveletTransformScratch *scratch,
+                             const WaveletTile *tile, WaveletActivity *activity) {
+    const WaveletLayer *layer = masker->transform->layer;
+    const Area pixels = area_grown(tile->area, PATCH, layer->width, layer->height);
+    const Area patches = activity->area = area_divided(pixels, PATCH, PATCH);
+    ALLOCATE(layer->ctx, activity->patches, area_size(patches));
+    for (int y = patches.y.start; y < patches.y.end; y++)
+        memcpy(patch_at(activity, patches.x.start, y), patch_at(&masker->fine, patches.x.start, y),
+               area_width(patches) * sizeof *activity->patches);
+    return add_coarse_levels(masker, scratch, pixels, activity);
+}
+
+/* A patch's activity, blurred with that of the eight around it. */
+static float smoothed(const WaveletActivity *activity, int x, int y, float smoothing) {
+    const float weights[3] = {smoothing, 1, smoothing}, total = 1 + 2 * smoothing;
+    const Area area = activity->area;
     float sum = 0;
-    for (int dy = -1; dy <= 1; dy++)
-        for (int dx = -1; dx <= 1; dx++)
-            sum += patches[(size_t)clamp(y + dy, 0, rows - 1) * columns +
-                           clamp(x + dx, 0, columns - 1)] *
-                   (dx ? smoothing : 1) * (dy ? smoothing : 1);
-    return 1 / (1 + sum / ((1 + 2 * smoothing) * (1 + 2 * smoothing)));
+    for (int i = 0; i < 3; i++) {
+        int row = clamp(y + i - 1, area.y.start, area.y.end - 1);
+        for (int j = 0; j < 3; j++) {
+            int column = clamp(x + j - 1, area.x.start, area.x.end - 1);
+            sum += *patch_at(activity, column, row) * weights[j] * weights[i];
+        }
+    }
+    return sum / (total * total);
 }
 
-Status choose_masking(const Layer *layer, const MaskingRecipe *recipe) {
-    int columns = low_band_side(layer->width, PATCH_BITS),
-        rows = low_band_side(layer->height, PATCH_BITS);
-    const float per_pixel = ldexpf(1, -2 * (PATCH_BITS + SAMPLE_BITS - 8));
-    float *patches;
-    ALLOCATE_ZEROED(layer->ctx, patches, (size_t)columns * rows);
-    for (int stripe = 0; stripe < layer->stripes; stripe++) {
-        for (int i = 0; i < 3 * MASKING_LEVELS; i++) {
-            Band band = layer_band(layer, stripe, 0, i / 3, i % 3);
-            add_energy(&band, recipe->weights[i / 3] * per_pixel, patches, columns);
+/* Averaging the reciprocal lets the smoothest part of a cell count for most, since that is where
+ * errors show. */
+static float ideal_cell(const WaveletActivity *activity, int x, int y,
+                        const WaveletMaskingRecipe *recipe) {
+    float smoothness = 0;
+    for (int down = 0; down < 2; down++) {
+        for (int across = 0; across < 2; across++) {
+            float patch = smoothed(activity, 2 * x + across, 2 * y + down, recipe->smoothing);
+            smoothness += 1 / (1 + patch) / 4;
         }
     }
-    for (int y = 0; y < layer->cells_y; y++) {
-        for (int x = 0; x < layer->cells_x; x++) {
-            float calm = 0;
-            for (int i = 0; i < 4; i++)
-                calm += calmness(patches, columns, rows, 2 * x + i % 2, 2 * y + i / 2,
-                                 recipe->smoothing) /
-                        4;
-            float value = MIN(-recipe->slope * log2f(calm), MAX_MASKING);
-            int predicted = predict_masking(layer, x, y);
-            layer->masking[(size_t)y * layer->cells_x + x] =
-                (uint8_t)(fabsf(value - (float)predicted) < recipe->stickiness
-                              ? predicted
-                              : (int)(value + 0.5f));
+    /* This clamp turns a NaN into 0. */
+    return clampf(-recipe->slope * log2f(smoothness), 0, WAVELET_MAX_MASKING);
+}
+
+Status wavelet_choose_masking(const WaveletMasker *masker, WaveletTransformScratch *scratch,
+                              const WaveletTile *tile) {
+    const WaveletLayer *layer = masker->transform->layer;
+    const WaveletMaskingRecipe *recipe = masker->recipe;
+    assert(layer->masking);
+    WaveletActivity activity;
+    TRY(measure_around(masker, scratch, tile, &activity));
+    const Area part = wavelet_cells_of(tile);
+    for (int y = part.y.start; y < part.y.end; y++) {
+        uint8_t *cells = wavelet_cells(layer, y);
+        for (int x = part.x.start; x < part.x.end; x++) {
+            float ideal = ideal_cell(&activity, x, y, recipe);
+            int guess = wavelet_guess_cell(layer, part, x, y);
+            bool near_enough = fabsf(ideal - (float)guess) < recipe->stickiness;
+            cells[x] = (uint8_t)(near_enough ? guess : (int)(ideal + 0.5f));
         }
+        TRY(context_poll(layer->ctx));
     }
-    release(layer->ctx, patches);
+    memory_release(layer->ctx, activity.patches);
     return STATUS_OK;
 }

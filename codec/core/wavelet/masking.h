@@ -1,18 +1,36 @@
 /* The encoder's choice of the masking map: busy areas hide errors, so they get larger steps. */
 #pragma once
 
-#include "wavelet/layer.h"
+#include "wavelet/transform.h"
 
-enum { MASKING_LEVELS = 4 };
+enum { WAVELET_MASKING_LEVELS = 4 }; /* coarser details hide nothing */
 
-/* Activity is the mean square of channel 0's details, over that of a calm area. A cell's value is
- * `slope` times the base-2 logarithm of one plus its activity. */
+/* Activity is a weighted mean square of channel 0's details. A cell's value is `slope` times the
+ * base-2 logarithm of one plus its activity. Any numbers give a valid map. */
 typedef struct {
-    float weights[MASKING_LEVELS]; /* of each level, per squared 8-bit unit */
-    float smoothing;               /* the weight of each neighbour of a cell */
+    float weights[WAVELET_MASKING_LEVELS]; /* of each level, per squared 8-bit unit */
+    float smoothing;                       /* the weight of the activity next door */
     float slope;
-    float stickiness; /* how far a value may be from its prediction and still take it */
-} MaskingRecipe;
+    float stickiness; /* how far a value may be from its guess and still take it, to save bits */
+} WaveletMaskingRecipe;
 
-/* The planes hold coefficients. */
-Status choose_masking(const Layer *layer, const MaskingRecipe *recipe);
+/* The activity of an area of patches, which are half a cell each way. */
+typedef struct {
+    Area area;
+    float *patches;
+} WaveletActivity;
+
+typedef struct {
+    const WaveletTransform *transform;
+    const WaveletMaskingRecipe *recipe;
+    WaveletActivity fine; /* of the whole picture, in the fine levels */
+} WaveletMasker;
+
+Status wavelet_open_masker(WaveletMasker *masker, const WaveletTransform *transform,
+                           const WaveletMaskingRecipe *recipe);
+
+/* Follows a tile's fine stage. */
+void wavelet_measure_activity(const WaveletMasker *masker, const WaveletTile *tile);
+/* Fills in a tile's part of the map, at the time of its coarse stage. */
+Status wavelet_choose_masking(const WaveletMasker *masker, WaveletTransformScratch *scratch,
+                              const WaveletTile *tile);

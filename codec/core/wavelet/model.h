@@ -1,65 +1,102 @@
-/* The trained tables of the wavelet coder. They are part of the format (docs/wavelet-format.md).
- * The caller loads them from the files in codec/_wavelet/models, which hold these structs. */
+/* The trained tables of the wavelet coder. They are part of the format: see "Models" in
+ * docs/spec/wavelet.md. The files in core/cdc/models hold these structs. */
 #pragma once
 
 #include "base/base.h"
 
+/* The predictor's inputs are taps: pairs of neighbouring features, as a multiply-add takes them. */
 enum {
-    MAGNITUDE_TAPS = 27,
-    TAPS = MAGNITUDE_TAPS + 14,
-    KINDS = 3 * 2,  /* orientation, then even or odd column */
-    GROUPS = 3 * 3, /* level up to 2, then channel */
-    HIDDEN = 32,
+    WAVELET_MAGNITUDE_TAPS = 27,
+    WAVELET_SIGNED_TAPS = 14,
+    WAVELET_TAPS = WAVELET_MAGNITUDE_TAPS + WAVELET_SIGNED_TAPS,
 
-    ZERO_BINS = 64,
-    TAIL_BINS = 40,
-    TAIL_PLACES = 12,
-    SIGN_BINS = 16,
-    /* Where each sort of decision starts among the probabilities. */
-    ZERO_CONTEXTS = 0,
-    TAIL_CONTEXTS = ZERO_CONTEXTS + ZERO_BINS * 2,
-    SIGN_CONTEXTS = TAIL_CONTEXTS + TAIL_BINS * 2 * TAIL_PLACES,
-    CONTEXTS = SIGN_CONTEXTS + SIGN_BINS * 2,
+    /* Weights go by kind, which is the orientation and then the pass, and by group, which is the
+     * level and then the channel. The coarser levels share a group. */
+    WAVELET_KINDS = 3 * 2,
+    WAVELET_GROUPED_LEVELS = 3,
+    WAVELET_GROUPS = WAVELET_GROUPED_LEVELS * 3,
 
-    FILTER_WIDTH = 32,
-    FILTER_MIDDLE_LAYERS = 2,
-    FILTER_EDGE = 12, /* inputs and outputs: three colours of 2x2 pixels */
+    WAVELET_HIDDEN = 32, /* the width of the network */
+    WAVELET_OUTPUTS = 4, /* three, and one to make a multiple of 4 */
+};
+
+/* Each sort of decision has a chance for every bin, and for both quantisers or sizes. */
+enum {
+    WAVELET_ZERO_BINS = 64,
+    WAVELET_TAIL_BINS = 40,
+    WAVELET_TAIL_PLACES = 12, /* of the unary code; later places share the last chance */
+    WAVELET_SIGN_BINS = 16,
+
+    WAVELET_FIRST_ZERO_CHANCE = 0,
+    WAVELET_FIRST_TAIL_CHANCE = WAVELET_FIRST_ZERO_CHANCE + WAVELET_ZERO_BINS * 2,
+    WAVELET_FIRST_SIGN_CHANCE =
+        WAVELET_FIRST_TAIL_CHANCE + WAVELET_TAIL_BINS * 2 * WAVELET_TAIL_PLACES,
+    WAVELET_PRIORS = WAVELET_FIRST_SIGN_CHANCE + WAVELET_SIGN_BINS * 2,
+
+    WAVELET_PRIOR_BITS = 16,
+};
+
+enum {
+    WAVELET_FILTER_LAYERS = 4,
+    WAVELET_FILTER_WINDOW = 3 * 3,
+    WAVELET_FILTER_WIDTH = 32,
+    WAVELET_FILTER_EDGE = 12, /* inputs, and outputs: three colours of 2x2 pixels */
+    /* A convolution's taps go by row, column and pair of inputs. */
+    WAVELET_FILTER_FIRST_TAPS = WAVELET_FILTER_WINDOW * WAVELET_FILTER_EDGE / 2,
+    WAVELET_FILTER_TAPS = WAVELET_FILTER_WINDOW * WAVELET_FILTER_WIDTH / 2,
 };
 
 typedef struct {
     int32_t bias;
-    int16_t weights[TAPS][2];
-} LinearContext;
+    int16_t weights[WAVELET_TAPS][2];
+} WaveletLinear;
+
+/* Weights are laid out as dsp/network.h takes them. */
+typedef struct {
+    int32_t biases1[WAVELET_GROUPS][WAVELET_HIDDEN];
+    int32_t biases2[WAVELET_HIDDEN];
+    int32_t biases3[WAVELET_OUTPUTS];
+    int16_t weights1[WAVELET_TAPS][WAVELET_HIDDEN][2];
+    int16_t weights2[WAVELET_HIDDEN / 2][WAVELET_HIDDEN][2];
+    int16_t weights3[WAVELET_HIDDEN / 2][WAVELET_OUTPUTS][2];
+} WaveletNetwork;
 
 typedef struct {
-    int32_t biases1[GROUPS][HIDDEN], biases2[HIDDEN], biases3[4];
-    int16_t weights1[TAPS][HIDDEN][2], weights2[HIDDEN / 2][HIDDEN][2], weights3[HIDDEN / 2][4][2];
-} NetworkContext;
+    int32_t biases[WAVELET_FILTER_LAYERS][WAVELET_FILTER_WIDTH];
+    int16_t first[WAVELET_FILTER_FIRST_TAPS][WAVELET_FILTER_WIDTH][2];
+    int16_t middle[WAVELET_FILTER_LAYERS - 2][WAVELET_FILTER_TAPS][WAVELET_FILTER_WIDTH][2];
+    int16_t last[WAVELET_FILTER_TAPS][WAVELET_FILTER_EDGE][2];
+} WaveletFilter;
 
-/* 3x3 convolutions; taps go by row, column and pair of inputs. */
-typedef struct {
-    int32_t biases[FILTER_MIDDLE_LAYERS + 2][FILTER_WIDTH];
-    int16_t first[9 * FILTER_EDGE / 2][FILTER_WIDTH][2];
-    int16_t middle[FILTER_MIDDLE_LAYERS][9 * FILTER_WIDTH / 2][FILTER_WIDTH][2];
-    int16_t last[9 * FILTER_WIDTH / 2][FILTER_EDGE][2];
-} FilterWeights;
-
-typedef enum { QUANTIZER_NONE, QUANTIZER_PLAIN, QUANTIZER_TRELLIS } QuantizerKind;
+typedef enum {
+    WAVELET_QUANTIZER_NONE,
+    WAVELET_QUANTIZER_PLAIN,
+    WAVELET_QUANTIZER_TRELLIS,
+} WaveletQuantizer;
 
 typedef struct {
-    int32_t quantizer, has_network;
-    uint16_t priors[CONTEXTS]; /* the chance of a 0, out of 65536 */
+    int32_t quantizer; /* a WaveletQuantizer */
+    int32_t has_network;
+    uint16_t priors[WAVELET_PRIORS]; /* the starting chances of a 0 */
     union {
-        LinearContext linear[KINDS][GROUPS];
+        WaveletLinear linear[WAVELET_KINDS][WAVELET_GROUPS];
         struct {
-            NetworkContext network[KINDS];
-            FilterWeights filter;
+            WaveletNetwork network[WAVELET_KINDS];
+            WaveletFilter filter;
         };
     };
 } WaveletModel;
 
+INLINE bool wavelet_model_is_lossy(const WaveletModel *model) {
+    return model->quantizer != WAVELET_QUANTIZER_NONE;
+}
+
+INLINE bool wavelet_model_has_trellis(const WaveletModel *model) {
+    return model->quantizer == WAVELET_QUANTIZER_TRELLIS;
+}
+
 /* A model's file ends with the member of the union that it uses. */
-INLINE size_t model_size(const WaveletModel *model) {
-    return model->has_network ? sizeof *model
-                              : offsetof(WaveletModel, linear) + sizeof model->linear;
+INLINE size_t wavelet_model_size(const WaveletModel *model) {
+    if (model->has_network) return sizeof *model;
+    return offsetof(WaveletModel, linear) + sizeof model->linear;
 }

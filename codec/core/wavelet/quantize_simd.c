@@ -1,35 +1,52 @@
 #include <math.h>
 
-#include "base/simd.h"
 #include "wavelet/quantize.h"
+#include "wavelet/trellis.h"
 
-/* The costs of one coefficient's magnitudes. */
+/* The costs of the bits of one coefficient's magnitudes, by quantiser. */
 typedef struct {
     const float (*zero)[2];
-    const float (*tail)[COSTED_MAGNITUDES];
+    const float (*tail)[WAVELET_COSTED_PLACES];
     int raw_bits;
     float sign_and_raw;
 } Rates;
 
-INLINE Rates rates_of(const Costs *costs, Bins bins, float value) {
-    int raw_bits = raw_bit_count(bins);
-    return (Rates){costs->zero[bins.zero], costs->tail[bins.tail - 4 * raw_bits], raw_bits,
-                   costs->sign[bins.sign][(value < 0) != bins.likely_negative] +
-                       costs->price * (float)raw_bits};
+INLINE Rates rates_of(const WaveletCosts *costs, WaveletBins bins, float value) {
+    int raw_bits = wavelet_raw_bits(bins);
+    float sign = costs->sign[bins.sign][(value < 0) != bins.likely_negative];
+    return (Rates){.zero = costs->zero[bins.zero],
+                   .tail = costs->tail[wavelet_folded_tail(bins)],
+                   .raw_bits = raw_bits,
+                   .sign_and_raw = sign + costs->rate_weight * (float)raw_bits};
 }
 
-/* `magnitude` is not zero. */
-INLINE float rate(const Rates *rates, int quantizer, int32_t magnitude) {
-    return rates->zero[quantizer][1] + rates->sign_and_raw +
-           rates->tail[quantizer][MIN((magnitude - 1) >> rates->raw_bits, COSTED_MAGNITUDES - 1)];
+INLINE float zero_cost(const Rates *rates, int quantizer, float error) {
+    return error * error + rates->zero[quantizer][0];
 }
 
-INLINE float squared(float value) { return value * value; }
+INLINE float nonzero_cost(const Rates *rates, int quantizer, int32_t magnitude, float error) {
+    int place = MIN((magnitude - 1) >> rates->raw_bits, WAVELET_COSTED_PLACES - 1);
+    float rate = rates->zero[quantizer][1] + rates->sign_and_raw + rates->tail[quantizer][place];
+    return error * error + rate;
+}
 
-static void plain(const Costs *costs, const float *values, const Bins *bins, int count,
-                  int32_t *indices) {
+/* `value` if `keep`, and else 0. These choices cannot be guessed, so they take no branch. */
+INLINE int32_t kept_if(bool keep, int32_t value) { return value & -(int32_t)keep; }
+
+/* The cheapest of 0 and the magnitudes on either side of `size`. */
+INLINE int32_t plain_magnitude(const Rates *rates, float size) {
+    int32_t low = MAX((int32_t)size, 1);
+    float error = size - (float)low;
+    float down = nonzero_cost(rates, 0, low, error);
+    float up = nonzero_cost(rates, 0, low + 1, error - 1);
+    return kept_if(MIN(down, up) < zero_cost(rates, 0, size), low + (up < down));
+}
+
+static void plain(const WaveletCosts *costs, const float *values, const WaveletBins *bins,
+                  int count, int32_t *indices) {
+    assert(count <= WAVELET_SEGMENT);
     /* Most coefficients round to zero, so the rest are listed first. */
-    uint16_t large[SEGMENT];
+    uint16_t large[WAVELET_SEGMENT];
     int large_count = 0;
     for (int i = 0; i < count; i++) {
         large[large_count] = (uint16_t)i;
@@ -38,85 +55,93 @@ static void plain(const Costs *costs, const float *values, const Bins *bins, int
     memset(indices, 0, count * sizeof *indices);
     for (int n = 0; n < large_count; n++) {
         int i = large[n];
-        float size = fabsf(values[i]);
         Rates rates = rates_of(costs, bins[i], values[i]);
-        int32_t low = MAX((int32_t)size, 1), sign = -(values[i] < 0);
-        float down = squared(size - (float)low) + rate(&rates, 0, low),
-              up = squared(size - (float)low - 1) + rate(&rates, 0, low + 1);
-        int32_t magnitude =
-            (low + (up < down)) & -(MIN(down, up) < squared(size) + rates.zero[0][0]);
-        indices[i] = (magnitude ^ sign) - sign;
+        indices[i] = wavelet_with_sign(plain_magnitude(&rates, fabsf(values[i])), values[i] < 0);
     }
 }
 
-/* For each quantiser and parity, the best magnitude and its cost. */
-typedef struct {
-    int32_t magnitudes[2][2];
-} Choices;
+/* A path depends only on the parity of each index. So each coefficient has four candidates: for
+ * either quantiser, its best even magnitude and its best odd one. */
+typedef int32_t Candidates[2][2];
 
-INLINE void choose(const Costs *costs, float value, Bins bins, Choices *choices, float cost[2][2]) {
-    float size = fabsf(value);
-    Rates rates = rates_of(costs, bins, value);
-    UNROLL for (int q = 0; q < 2; q++) {
-        int32_t *magnitudes = choices->magnitudes[q];
-        float zero = squared(size) + rates.zero[q][0];
-        if (size < 1.5f) {
-            cost[q][0] = zero;
-            cost[q][1] = squared(size - (float)(2 - q)) + rate(&rates, q, 1);
-            magnitudes[0] = 0;
-            magnitudes[1] = 1;
-            continue;
-        }
-        int32_t low = MAX((int32_t)((size + (float)q) / 2), 1), even = (low + 1) & ~1,
-                odd = low | 1;
-        float even_cost = squared(size - (float)(2 * even - q)) + rate(&rates, q, even);
-        cost[q][0] = MIN(zero, even_cost);
-        cost[q][1] = squared(size - (float)(2 * odd - q)) + rate(&rates, q, odd);
-        magnitudes[0] = even & -(even_cost < zero);
-        magnitudes[1] = odd;
-    }
+INLINE float trellis_cost(const Rates *rates, int quantizer, int32_t magnitude, float size) {
+    float error = size - (float)(2 * magnitude - quantizer);
+    return nonzero_cost(rates, quantizer, magnitude, error);
 }
 
+INLINE void find_candidates(const Rates *rates, int quantizer, float size, int32_t magnitudes[2],
+                            float costs[2]) {
+    float zero = zero_cost(rates, quantizer, size);
+    /* The usual case: 0 and 1 are nearer than 2 and 3, which stand for at least 3 steps. */
+    if (size < 1.5f) {
+        costs[0] = zero;
+        costs[1] = trellis_cost(rates, quantizer, 1, size);
+        magnitudes[0] = 0;
+        magnitudes[1] = 1;
+        return;
+    }
+    int32_t low = MAX((int32_t)((size + (float)quantizer) / 2), 1);
+    int32_t even = (low + 1) & ~1, odd = low | 1; /* `low` and `low + 1`, in some order */
+    float even_cost = trellis_cost(rates, quantizer, even, size);
+    costs[0] = MIN(zero, even_cost);
+    costs[1] = trellis_cost(rates, quantizer, odd, size);
+    magnitudes[0] = kept_if(even_cost < zero, even);
+    magnitudes[1] = odd;
+}
+
+/* A number for each of four states. Quantiser 0 leads to the states below 4, and quantiser 1 to
+ * the others. */
 typedef float Quad __attribute__((vector_size(16)));
 typedef int32_t QuadMask __attribute__((vector_size(16)));
 
-/* The state before each state, by the parity of the index between them. Quantiser 0 leads to the
- * states below 4, and quantiser 1 to the others. */
-static const uint8_t PREVIOUS[8][2] = {{0, 4}, {2, 6}, {4, 0}, {6, 2},
-                                       {3, 7}, {1, 5}, {7, 3}, {5, 1}};
+/* The state before each state, by the parity of the index between them. */
+static const uint8_t PREVIOUS[WAVELET_STATES][2] = {{0, 4}, {2, 6}, {4, 0}, {6, 2},
+                                                    {3, 7}, {1, 5}, {7, 3}, {5, 1}};
 
-INLINE Quad survivors(Quad from, const float cost[2], QuadMask *odd) {
-    Quad by_even = from + cost[0], by_odd = (Quad){from[2], from[3], from[0], from[1]} + cost[1];
-    *odd = by_odd < by_even;
-    return (Quad)((*odd & (QuadMask)by_odd) | (~*odd & (QuadMask)by_even));
+/* The totals of the cheaper way into each of four states, and in `took_odd` which that is. `before`
+ * has the totals of PREVIOUS[][0]; those of PREVIOUS[][1] are the same with their halves swapped.
+ */
+INLINE Quad survivors(Quad before, const float costs[2], QuadMask *took_odd) {
+    Quad by_even = before + costs[0];
+    Quad by_odd = (Quad){before[2], before[3], before[0], before[1]} + costs[1];
+    *took_odd = by_odd < by_even;
+    return (Quad)((*took_odd & (QuadMask)by_odd) | (~*took_odd & (QuadMask)by_even));
 }
 
-static void trellis(const Costs *costs, const float *values, const Bins *bins, int count, int state,
-                    int32_t *indices) {
-    Choices choices[SEGMENT];
-    QuadMask odd[SEGMENT][2];
-    float totals[8];
-    for (int s = 0; s < 8; s++) totals[s] = s == state ? 0 : INFINITY;
-    Quad low = {totals[0], totals[1], totals[2], totals[3]},
-         high = {totals[4], totals[5], totals[6], totals[7]};
+/* Viterbi's algorithm. */
+static void trellis(const WaveletCosts *costs, const float *values, const WaveletBins *bins,
+                    int count, int state, int32_t *indices) {
+    assert(count <= WAVELET_SEGMENT && state >= 0 && state < WAVELET_STATES);
+    Candidates candidates[WAVELET_SEGMENT];
+    QuadMask took_odd[WAVELET_SEGMENT][2];
+    float totals[WAVELET_STATES];
+    for (int s = 0; s < WAVELET_STATES; s++) totals[s] = s == state ? 0 : INFINITY;
+
+    Quad low = {totals[0], totals[1], totals[2], totals[3]};
+    Quad high = {totals[4], totals[5], totals[6], totals[7]};
     for (int i = 0; i < count; i++) {
-        float cost[2][2];
-        choose(costs, values[i], bins[i], &choices[i], cost);
-        Quad even_states = {low[0], low[2], high[0], high[2]},
-             odd_states = {low[3], low[1], high[3], high[1]};
-        low = survivors(even_states, cost[0], &odd[i][0]);
-        high = survivors(odd_states, cost[1], &odd[i][1]);
+        Rates rates = rates_of(costs, bins[i], values[i]);
+        float size = fabsf(values[i]), cost[2][2];
+        UNROLL for (int q = 0; q < 2; q++) {
+            find_candidates(&rates, q, size, candidates[i][q], cost[q]);
+        }
+        Quad before_low = {low[0], low[2], high[0], high[2]};
+        Quad before_high = {low[3], low[1], high[3], high[1]};
+        low = survivors(before_low, cost[0], &took_odd[i][0]);
+        high = survivors(before_high, cost[1], &took_odd[i][1]);
     }
     memcpy(totals, &low, sizeof low);
     memcpy(totals + 4, &high, sizeof high);
-    for (int s = 0; s < 8; s++)
+
+    /* Follow the cheapest path back from its end. */
+    for (int s = 0; s < WAVELET_STATES; s++)
         if (totals[s] < totals[state]) state = s;
     for (int i = count - 1; i >= 0; i--) {
-        int parity = odd[i][state / 4][state % 4] & 1;
-        int32_t magnitude = choices[i].magnitudes[state / 4][parity], sign = -(values[i] < 0);
-        indices[i] = (magnitude ^ sign) - sign;
+        int quantizer = state / 4;
+        int parity = took_odd[i][quantizer][state % 4] & 1;
+        indices[i] = wavelet_with_sign(candidates[i][quantizer][parity], values[i] < 0);
         state = PREVIOUS[state][parity];
     }
 }
 
-const QuantizeKernels TIERED(wavelet_quantize) = {plain, trellis};
+const WaveletQuantizeKernels TIERED(wavelet_quantize) = {plain, trellis};

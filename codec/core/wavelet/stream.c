@@ -1,131 +1,85 @@
 #include "wavelet/stream.h"
 
-static void start(Stream *stream, Context *ctx, const WaveletModel *model, bool writing) {
+enum {
+    FIRST_ROOM = 2 * WAVELET_SEGMENT * WAVELET_MAX_INDEX_BYTES,
+    SPREAD_MEMORY_BITS = 3,      /* a spread is the mean of about the last 8 differences */
+    MAX_SPREAD_SAMPLE = 1 << 18, /* keeps the bin within WAVELET_MAX_TAIL_BIN */
+};
+
+static void start(WaveletStream *stream, Context *ctx, const WaveletModel *model, bool writing) {
     stream->ctx = ctx;
     stream->writing = writing;
-    for (int i = 0; i < 2; i++) chances_reset(stream->chances[i], model);
+    for (int i = 0; i < COUNT_OF(stream->chances); i++)
+        wavelet_reset_chances(stream->chances[i], model);
 }
 
-Status stream_start_writing(Stream *stream, Context *ctx, const WaveletModel *model) {
+Status wavelet_start_writing(WaveletStream *stream, Context *ctx, const WaveletModel *model) {
     start(stream, ctx, model, true);
     stream->bytes = (Buffer){0};
-    TRY(buffer_reserve(ctx, &stream->bytes, 1 << 16));
+    TRY(buffer_reserve(ctx, &stream->bytes, FIRST_ROOM));
     stream->encoder = range_start(stream->bytes.data);
     return STATUS_OK;
 }
 
-Status stream_reserve(Stream *stream, size_t values) {
+Status wavelet_reserve(WaveletStream *stream, size_t indices) {
     if (!stream->writing) return STATUS_OK;
-    stream->bytes.size = (size_t)(stream->encoder.at - stream->bytes.data);
-    TRY(buffer_reserve(stream->ctx, &stream->bytes, values * MAX_INDEX_BYTES));
-    stream->encoder.at = stream->bytes.data + stream->bytes.size;
+    Buffer *bytes = &stream->bytes;
+    bytes->size = (size_t)(stream->encoder.at - bytes->data);
+    TRY(buffer_reserve(stream->ctx, bytes, indices * WAVELET_MAX_INDEX_BYTES));
+    stream->encoder.at = bytes->data + bytes->size; /* the bytes may have moved */
     return STATUS_OK;
 }
 
-Status stream_finish(Stream *stream, Buffer *out) {
-    size_t size = (size_t)(range_finish(&stream->encoder) - stream->bytes.data), rest = size;
-    do TRY(buffer_append(stream->ctx, out, &(uint8_t){(rest & 127) | (rest > 127) << 7}, 1));
-    while (rest >>= 7);
+static Status append_varint(Context *ctx, Buffer *out, size_t value) {
+    for (; value > 127; value >>= 7) TRY(buffer_append(ctx, out, &(uint8_t){value | 128}, 1));
+    return buffer_append(ctx, out, &(uint8_t){value}, 1);
+}
+
+Status wavelet_finish_writing(WaveletStream *stream, bool counted, Buffer *out) {
+    assert(stream->writing);
+    TRY(wavelet_reserve(stream, 1));
+    size_t size = (size_t)(range_finish(&stream->encoder) - stream->bytes.data);
+    if (counted) TRY(append_varint(stream->ctx, out, size));
     TRY(buffer_append(stream->ctx, out, stream->bytes.data, size));
-    release(stream->ctx, stream->bytes.data);
+    memory_release(stream->ctx, stream->bytes.data);
     return STATUS_OK;
 }
 
-void stream_start_reading(Stream *stream, Context *ctx, const WaveletModel *model,
-                          const uint8_t *data, size_t size) {
+void wavelet_start_reading(WaveletStream *stream, Context *ctx, const WaveletModel *model,
+                           const uint8_t *data, size_t size) {
     start(stream, ctx, model, false);
     stream->decoder = range_open(data, size);
 }
 
-/* Codes a value by its difference from a guess. `spread` follows the size of recent differences,
- * with 8 bits of fraction, and picks the bins. */
-static int32_t code_value(Stream *stream, int32_t value, int32_t guess, uint32_t *spread) {
-    int length = bit_length(*spread | 4), bin = 4 * (length - 1) + (*spread >> (length - 3) & 3);
-    Bins bins = {(uint8_t)MIN(bin, ZERO_BINS - 1), (uint8_t)bin};
+/* The bin is the place of the spread's top bit, followed by the two bits below that. */
+static WaveletBins bins_of_spread(uint32_t spread) {
+    int octave = bit_length(spread | WAVELET_BINS_PER_OCTAVE) - 1;
+    int fraction = (spread >> (octave - WAVELET_OCTAVE_BIN_BITS)) % WAVELET_BINS_PER_OCTAVE;
+    int bin = octave * WAVELET_BINS_PER_OCTAVE + fraction;
+    return (WaveletBins){.zero = MIN(bin, WAVELET_ZERO_BINS - 1), .tail = bin};
+}
+
+int32_t wavelet_code_value(WaveletStream *stream, int32_t value, int32_t guess, uint32_t *spread) {
+    WaveletBins bins = bins_of_spread(*spread);
+    int32_t *chances = stream->chances[1];
     int32_t difference = value - guess;
-    if (stream->writing) encode_index(&stream->encoder, stream->chances[1], bins, 0, difference);
-    else difference = decode_index(&stream->decoder, stream->chances[1], bins, 0);
+    if (stream->writing) wavelet_write_index(&stream->encoder, chances, bins, 0, difference);
+    else difference = wavelet_read_index(&stream->decoder, chances, bins, 0);
+
     uint32_t size = difference < 0 ? -(uint32_t)difference : (uint32_t)difference;
-    *spread += (MIN(size, 1u << 18) << 5) - (*spread >> 3);
+    *spread -= *spread >> SPREAD_MEMORY_BITS;
+    *spread += MIN(size, MAX_SPREAD_SAMPLE) << (WAVELET_SPREAD_BITS - SPREAD_MEMORY_BITS);
     return guess + difference;
 }
 
-static void code_field(Stream *stream, int *value, int low, int bits) {
-    if (stream->writing) range_encode_bits(&stream->encoder, *value - low, bits);
-    else *value = low + (int)(range_decode_bits(&stream->decoder, bits) & ((1u << bits) - 1));
-}
-
-static void code_steps(Stream *stream, WaveletHeader *header, int colors) {
-    uint32_t spread = 256;
-    for (int c = 0; c < colors; c++) {
-        for (int level = 0, last = 0; level <= header->levels; level++) {
-            int *steps = header->band_steps[c][level];
-            last = steps[0] = clamp(code_value(stream, steps[0], last, &spread), -255, 255);
-            if (level < header->levels)
-                steps[1] = clamp(code_value(stream, steps[1], last, &spread), -255, 255);
-        }
+void wavelet_code_field(WaveletStream *stream, int *value, int least, int bits) {
+    assert(bits <= WAVELET_RAW_PIECE_BITS);
+    const uint32_t mask = (1u << bits) - 1;
+    if (stream->writing) {
+        assert((uint32_t)(*value - least) <= mask);
+        range_encode_bits(&stream->encoder, *value - least, bits);
+    } else {
+        /* Damaged data can give more bits than were asked for. */
+        *value = least + (int)(range_decode_bits(&stream->decoder, bits) & mask);
     }
-    int masked = 0;
-    for (int level = 0; level <= header->levels; level++)
-        masked |= header->masking_gains[0][level] || header->masking_gains[1][level];
-    code_field(stream, &masked, 0, 1);
-    for (int c = 0; masked && c < MIN(colors, 2); c++)
-        for (int level = 0, last = 0, *gains = header->masking_gains[c]; level <= header->levels;
-             level++)
-            last = gains[level] = clamp(code_value(stream, gains[level], last, &spread), -255, 255);
-}
-
-Status code_header(Stream *stream, WaveletHeader *header, int channels, bool lossy,
-                   bool has_filter) {
-    int colors = channels < 3 ? 1 : 3;
-    code_field(stream, &header->levels, 0, 4);
-    if (header->levels > MAX_LEVELS)
-        return fail(stream->ctx, STATUS_CORRUPT, "damaged wavelet file: it claims %d levels",
-                    header->levels);
-    if (!lossy) return STATUS_OK;
-    code_field(stream, &header->step, 0, 13);
-    for (int i = 0; colors == 3 && i < 9; i++)
-        code_field(stream, &header->matrix[i / 3][i % 3], -256, 9);
-    for (int i = 0; i < 2; i++) code_field(stream, &header->shrink[i], -32, 6);
-    for (int i = 0; has_filter && i < 2; i++) code_field(stream, &header->strengths[i], 0, 5);
-    code_steps(stream, header, colors);
-    return STATUS_OK;
-}
-
-int predict_masking(const Layer *layer, int x, int y) {
-    const uint8_t *cell = layer->masking + (size_t)y * layer->cells_x + x;
-    if (y % (layer->stripe_rows >> CELL_BITS) == 0) return x ? cell[-1] : 0;
-    const uint8_t *above = cell - layer->cells_x;
-    return x ? clamp((3 * cell[-1] + 3 * *above - 2 * above[-1] + 2) >> 2, 0, MAX_MASKING) : *above;
-}
-
-Status code_masking(Stream *stream, const Layer *layer, int stripe) {
-    int rows = layer->stripe_rows >> CELL_BITS;
-    uint32_t spread = 256;
-    for (int y = stripe * rows; y < MIN((stripe + 1) * rows, layer->cells_y); y++) {
-        uint8_t *cells = layer->masking + (size_t)y * layer->cells_x;
-        TRY(stream_reserve(stream, layer->cells_x));
-        for (int x = 0; x < layer->cells_x; x++)
-            cells[x] =
-                (uint8_t)clamp(code_value(stream, cells[x], predict_masking(layer, x, y), &spread),
-                               0, MAX_MASKING);
-    }
-    return STATUS_OK;
-}
-
-Status code_low_band(Stream *stream, const Band *band) {
-    uint32_t spread = 8 * 256;
-    for (int y = 0; y < band->plane.height; y++) {
-        int32_t *row = plane_row(&band->plane, y), *above = y ? row - band->plane.stride : NULL;
-        for (int x = 0; x < band->plane.width; x++) {
-            if (x % SEGMENT == 0) TRY(stream_reserve(stream, SEGMENT));
-            int32_t guess = x ? row[x - 1] : y ? above[0] : 0;
-            if (x && y)
-                guess = clamp(guess + above[x] - above[x - 1], MIN(guess, above[x]),
-                              MAX(guess, above[x]));
-            row[x] = code_value(stream, row[x], guess, &spread);
-        }
-        TRY(context_poll(stream->ctx));
-    }
-    return STATUS_OK;
 }

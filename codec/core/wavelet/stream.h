@@ -1,9 +1,10 @@
-/* One range-coded stream, and the values in it that have no trained context.
+/* One range-coded stream, and the numbers in it that have no trained predictor.
  *
- * Those are coded by the same functions in both directions: a stream that is being written takes
- * each value, and one that is being read sets it. */
+ * Functions named wavelet_code_* work in both directions: a stream that is being written takes
+ * each number, and one that is being read sets it. */
 #pragma once
 
+#include "base/memory.h"
 #include "wavelet/symbols.h"
 
 typedef struct {
@@ -12,24 +13,25 @@ typedef struct {
     RangeEncoder encoder;
     Buffer bytes;
     RangeDecoder decoder;
-    Chances chances[2]; /* for channel 0, and for the others */
-} Stream;
+    WaveletChances chances[2]; /* for the detail bands of channel 0, and for all else */
+} WaveletStream;
 
-Status stream_start_writing(Stream *stream, Context *ctx, const WaveletModel *model);
-/* Makes room for this many more values. */
-Status stream_reserve(Stream *stream, size_t values);
-/* Ends the stream and appends it to `out`, after its length. */
-Status stream_finish(Stream *stream, Buffer *out);
-void stream_start_reading(Stream *stream, Context *ctx, const WaveletModel *model,
-                          const uint8_t *data, size_t size);
+/* The stream starts with room for WAVELET_SEGMENT indices. */
+Status wavelet_start_writing(WaveletStream *stream, Context *ctx, const WaveletModel *model);
+/* Makes room for this many more indices, if the stream is being written. */
+Status wavelet_reserve(WaveletStream *stream, size_t indices);
+/* Ends the stream and appends it to `out`, after its length if it is `counted`. */
+Status wavelet_finish_writing(WaveletStream *stream, bool counted, Buffer *out);
 
-/* `lossy` says whether there is more to the header than the levels. */
-Status code_header(Stream *stream, WaveletHeader *header, int channels, bool lossy,
-                   bool has_filter);
-/* The stripe's rows of the masking map. */
-Status code_masking(Stream *stream, const Layer *layer, int stripe);
-/* The quantised values of an LL band. */
-Status code_low_band(Stream *stream, const Band *band);
+void wavelet_start_reading(WaveletStream *stream, Context *ctx, const WaveletModel *model,
+                           const uint8_t *data, size_t size);
 
-/* What the neighbours of a cell of the masking map suggest for it. */
-int predict_masking(const Layer *layer, int x, int y);
+/* A spread is a running mean of recent differences from their guesses. This one stands for 1. */
+enum { WAVELET_SPREAD_BITS = 8, WAVELET_UNIT_SPREAD = 1 << WAVELET_SPREAD_BITS };
+
+/* Codes a value by its difference from a guess, with bins from `spread`, which it updates. Returns
+ * the value. */
+int32_t wavelet_code_value(WaveletStream *stream, int32_t value, int32_t guess, uint32_t *spread);
+
+/* Codes `*value - least` as raw bits. */
+void wavelet_code_field(WaveletStream *stream, int *value, int least, int bits);

@@ -1,154 +1,103 @@
-/* How a quantiser's index becomes binary decisions, and how their chances adapt.
+/* How a quantiser's index becomes binary decisions. See "Symbols" in docs/spec/wavelet.md.
  *
- * First comes whether it is zero. The rest of its magnitude is split by the expected size into a
- * unary part and raw low bits, and the sign is last. */
+ * First comes whether it is zero. The rest of its magnitude, the tail, is split by the expected
+ * size into a unary part and raw low bits. The sign is last. */
 #pragma once
 
-#include "entropy/range_coder.h"
-#include "wavelet/context.h"
+#include "wavelet/bins.h"
+#include "wavelet/chances.h"
 
 enum {
-    MAX_UNARY = 20, /* from here an Elias gamma code takes over */
-    MAX_INDEX_BYTES = 64,
-    /* A chance moves this power of two of the way. It is slow, since training does most of it. */
-    ADAPTATION = 8,
-    CHANCE_FRACTION = 14,
-    LEAST_CHANCE = 2 << CHANCE_FRACTION,
+    WAVELET_MAX_UNARY = 20,       /* from here an Elias gamma code takes over: the escape */
+    WAVELET_MAX_ESCAPE_BITS = 29, /* more than any valid index needs */
+    WAVELET_RAW_PIECE_BITS = 16,  /* what the range coder takes at once */
+    /* 23 decisions of 2 bytes, 80 raw bits, and the 8 bytes that the range coder stores ahead. */
+    WAVELET_MAX_INDEX_BYTES = 64,
 };
 
-/* Most coefficients lie where zeros are all but certain. There a run of 8 takes one decision, and
- * if they are not all zero, three raw bits say which is the first that is not. */
-enum { RUN_BITS = 3, RUN = 1 << RUN_BITS, CALM_BINS = 20, RUN_CONTEXTS = CONTEXTS };
-
-/* With chances of at most 1 - 2^-15, a byte cannot hold more coefficients than this. */
-enum { MAX_COEFFICIENTS_PER_BYTE = RUN << 18 };
-
-typedef int32_t Chances[RUN_CONTEXTS + CALM_BINS * 2];
-
-INLINE void chances_reset(Chances chances, const WaveletModel *model) {
-    for (int i = 0; i < CONTEXTS; i++) chances[i] = model->priors[i] << CHANCE_FRACTION;
-    for (int i = 0; i < CALM_BINS * 2; i++) {
-        int64_t all_zero = chances[ZERO_CONTEXTS + i];
-        /* Most of a run lies below its largest bin, so the fourth power is nearer than the eighth.
-         */
-        for (int n = 0; n < 2; n++) all_zero = all_zero * all_zero >> 30;
-        chances[RUN_CONTEXTS + i] = (int32_t)MAX(all_zero, 1 << 26);
+/* Writes the low `count` bits of `value`. */
+INLINE void wavelet_write_raw(RangeEncoder *coder, uint32_t value, int count) {
+    if (UNLIKELY(count > WAVELET_RAW_PIECE_BITS)) {
+        int high_count = count - WAVELET_RAW_PIECE_BITS;
+        uint32_t high = value >> WAVELET_RAW_PIECE_BITS;
+        range_encode_bits(coder, high & ((1u << high_count) - 1), high_count);
     }
-}
-
-INLINE int run_context(int bin, int state) { return RUN_CONTEXTS + bin * 2 + (state != 0); }
-
-INLINE void adapt(int32_t *chance, bool bit) {
-    int32_t goal = LEAST_CHANCE + (((1 << 30) - 2 * LEAST_CHANCE) & ((int32_t)bit - 1));
-    *chance += (goal - *chance) >> ADAPTATION;
-}
-
-/* Trellis-coded quantisation: a state uses quantiser `state & 1`, and moves by the index's parity.
- */
-INLINE int next_state(int state, int index) {
-    return 0x4613570264317520 >> (8 * state + 4 * (index & 1)) & 7;
-}
-
-INLINE int state_after_zeros(int state, int count) {
-    while (state && count--) state = next_state(state, 0);
-    return state;
-}
-
-/* The multiple of the step that an index stands for. */
-INLINE int32_t trellis_value(int32_t index, int quantizer) {
-    return 2 * index - quantizer * ((index > 0) - (index < 0));
-}
-
-INLINE int raw_bit_count(Bins bins) { return MAX(bins.tail - (TAIL_BINS - 4), 0) >> 2; }
-INLINE int zero_context(Bins bins, int quantizer) {
-    return ZERO_CONTEXTS + bins.zero * 2 + quantizer;
-}
-INLINE int tail_context(Bins bins, int quantizer) {
-    return TAIL_CONTEXTS + ((bins.tail - 4 * raw_bit_count(bins)) * 2 + quantizer) * TAIL_PLACES;
-}
-INLINE int sign_context(Bins bins, bool above_one) {
-    return SIGN_CONTEXTS + bins.sign * 2 + above_one;
-}
-
-INLINE void encode_decision(RangeEncoder *coder, int32_t *chance, bool bit) {
-    range_encode(coder, *chance >> CHANCE_FRACTION, bit);
-    adapt(chance, bit);
-}
-
-INLINE bool decode_decision(RangeDecoder *coder, int32_t *chance) {
-    uint64_t bound = range_bound(coder, (uint32_t)*chance >> CHANCE_FRACTION);
-    if (coder->offset < bound) {
-        adapt(chance, 0);
-        range_take_zero(coder, bound);
-        return 0;
-    }
-    adapt(chance, 1);
-    range_take_one(coder, bound);
-    return 1;
-}
-
-INLINE void encode_raw(RangeEncoder *coder, uint32_t value, int count) {
-    if (UNLIKELY(count > 16))
-        range_encode_bits(coder, value >> 16 & ((1u << (count - 16)) - 1), count - 16);
-    count = MIN(count, 16);
+    count = MIN(count, WAVELET_RAW_PIECE_BITS);
     if (count) range_encode_bits(coder, value & ((1u << count) - 1), count);
 }
 
-INLINE uint32_t decode_raw(RangeDecoder *coder, int count) {
-    uint32_t high = UNLIKELY(count > 16) ? range_decode_bits(coder, count - 16) << 16 : 0;
-    return count ? high | range_decode_bits(coder, MIN(count, 16)) : 0;
+INLINE uint32_t wavelet_read_raw(RangeDecoder *coder, int count) {
+    uint32_t high = 0;
+    if (UNLIKELY(count > WAVELET_RAW_PIECE_BITS))
+        high = range_decode_bits(coder, count - WAVELET_RAW_PIECE_BITS) << WAVELET_RAW_PIECE_BITS;
+    if (count == 0) return 0;
+    return high | range_decode_bits(coder, MIN(count, WAVELET_RAW_PIECE_BITS));
 }
 
-/* `index` is not zero. */
-INLINE void encode_nonzero(RangeEncoder *coder, Chances chances, Bins bins, int quantizer,
-                           int32_t index) {
-    int32_t *tail = chances + tail_context(bins, quantizer);
-    int raw_bits = raw_bit_count(bins), place = 0;
-    uint32_t rest = (index < 0 ? -index : index) - 1, unary = rest >> raw_bits;
-    for (; place < (int)MIN(unary, MAX_UNARY); place++)
-        encode_decision(coder, tail + MIN(place, TAIL_PLACES - 1), 1);
-    if (LIKELY(place < MAX_UNARY)) {
-        encode_decision(coder, tail + MIN(place, TAIL_PLACES - 1), 0);
-    } else {
-        int length = bit_length(unary - MAX_UNARY + 1) - 1;
-        for (int i = 0; i <= length; i++) range_encode_bits(coder, i < length, 1);
-        encode_raw(coder, unary - MAX_UNARY + 1, length);
+INLINE void wavelet_write_escape(RangeEncoder *coder, uint32_t value) {
+    int length = bit_length(value + 1) - 1;
+    for (int i = 0; i <= length; i++) range_encode_bits(coder, i < length, 1);
+    wavelet_write_raw(coder, value + 1, length);
+}
+
+INLINE uint32_t wavelet_read_escape(RangeDecoder *coder) {
+    int length = 0;
+    while (range_decode_bits(coder, 1) && length < WAVELET_MAX_ESCAPE_BITS) length++;
+    return (1u << length) + wavelet_read_raw(coder, length) - 1;
+}
+
+INLINE void wavelet_write_unary(RangeEncoder *coder, int32_t *chances, uint32_t value) {
+    uint32_t ones = MIN(value, WAVELET_MAX_UNARY);
+    for (uint32_t place = 0; place < ones; place++)
+        wavelet_write_decision(coder, chances + wavelet_tail_place(place), 1);
+    if (LIKELY(ones < WAVELET_MAX_UNARY))
+        wavelet_write_decision(coder, chances + wavelet_tail_place(ones), 0);
+    else wavelet_write_escape(coder, value - WAVELET_MAX_UNARY);
+}
+
+INLINE uint32_t wavelet_read_unary(RangeDecoder *coder, int32_t *chances) {
+    uint32_t ones = 0;
+    while (wavelet_read_decision(coder, chances + wavelet_tail_place(ones))) {
+        ones++;
+        if (UNLIKELY(ones >= WAVELET_MAX_UNARY)) return ones + wavelet_read_escape(coder);
     }
-    encode_raw(coder, rest, raw_bits);
-    encode_decision(coder, chances + sign_context(bins, rest), (index < 0) != bins.likely_negative);
+    return ones;
 }
 
-INLINE int32_t decode_nonzero(RangeDecoder *coder, Chances chances, Bins bins, int quantizer) {
-    int32_t *tail = chances + tail_context(bins, quantizer);
-    uint32_t unary = 0;
-    while (decode_decision(coder, tail + MIN(unary, TAIL_PLACES - 1))) {
-        if (LIKELY(++unary < MAX_UNARY)) continue;
-        int length = 0;
-        while (range_decode_bits(coder, 1) && length < 29) length++;
-        unary += (1u << length) + decode_raw(coder, length) - 1;
-        break;
-    }
-    uint32_t rest = unary << raw_bit_count(bins) | decode_raw(coder, raw_bit_count(bins));
-    int32_t *chance = chances + sign_context(bins, rest);
-    bool surprise = range_decode_even(coder, *chance >> CHANCE_FRACTION);
-    adapt(chance, surprise);
-    int32_t sign = -(surprise ^ bins.likely_negative);
-    return ((int32_t)(rest + 1) ^ sign) - sign;
+INLINE void wavelet_write_nonzero(RangeEncoder *coder, WaveletChances chances, WaveletBins bins,
+                                  int quantizer, int32_t index) {
+    int raw_bits = wavelet_raw_bits(bins);
+    uint32_t tail = (index < 0 ? -index : index) - 1;
+    wavelet_write_unary(coder, chances + wavelet_tail_chance(bins, quantizer), tail >> raw_bits);
+    wavelet_write_raw(coder, tail, raw_bits);
+    bool unlikely_sign = (index < 0) != bins.likely_negative;
+    wavelet_write_decision(coder, chances + wavelet_sign_chance(bins, tail), unlikely_sign);
 }
 
-INLINE void encode_index(RangeEncoder *coder, Chances chances, Bins bins, int quantizer,
-                         int32_t index) {
-    int32_t *zero = chances + zero_context(bins, quantizer);
-    if (!index) {
-        encode_decision(coder, zero, 0);
+INLINE int32_t wavelet_read_nonzero(RangeDecoder *coder, WaveletChances chances, WaveletBins bins,
+                                    int quantizer) {
+    uint32_t unary = wavelet_read_unary(coder, chances + wavelet_tail_chance(bins, quantizer));
+    int raw_bits = wavelet_raw_bits(bins);
+    uint32_t tail = unary << raw_bits | wavelet_read_raw(coder, raw_bits);
+    bool unlikely_sign =
+        wavelet_read_even_decision(coder, chances + wavelet_sign_chance(bins, tail));
+    return wavelet_with_sign((int32_t)(tail + 1), unlikely_sign ^ bins.likely_negative);
+}
+
+INLINE void wavelet_write_index(RangeEncoder *coder, WaveletChances chances, WaveletBins bins,
+                                int quantizer, int32_t index) {
+    int32_t *chance = chances + wavelet_zero_chance(bins, quantizer);
+    /* With a constant bit on each side of the branch, each gets simpler code. */
+    if (index == 0) {
+        wavelet_write_decision(coder, chance, 0);
         return;
     }
-    encode_decision(coder, zero, 1);
-    encode_nonzero(coder, chances, bins, quantizer, index);
+    wavelet_write_decision(coder, chance, 1);
+    wavelet_write_nonzero(coder, chances, bins, quantizer, index);
 }
 
-INLINE int32_t decode_index(RangeDecoder *coder, Chances chances, Bins bins, int quantizer) {
-    return decode_decision(coder, chances + zero_context(bins, quantizer))
-               ? decode_nonzero(coder, chances, bins, quantizer)
-               : 0;
+INLINE int32_t wavelet_read_index(RangeDecoder *coder, WaveletChances chances, WaveletBins bins,
+                                  int quantizer) {
+    if (!wavelet_read_decision(coder, chances + wavelet_zero_chance(bins, quantizer))) return 0;
+    return wavelet_read_nonzero(coder, chances, bins, quantizer);
 }

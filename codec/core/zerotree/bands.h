@@ -1,25 +1,37 @@
-/* The subbands of all channels, the trees that link them, and what is known of each coefficient. */
+/* The subbands of all channels, the trees that link them, and what is known of each coefficient.
+ * docs/spec/zerotree.md describes them, under "Bands and trees". */
 #pragma once
 
 #include "zerotree/zerotree.h"
 
-/* The flags of a coefficient's state. */
+/* A coefficient's state is a byte of these flags. */
 enum {
-    SIGNIFICANT = 1,
-    NEGATIVE = 2,
-    BRANCHED = 4,    /* a descendant has been significant */
-    OPEN = 8,        /* EZW: this pass visits the children */
-    LISTED = 8,      /* SPIHT: in the list of insignificant pixels */
-    SET_A = 16,      /* SPIHT: all descendants are in the list of insignificant sets */
-    SET_B = 32,      /* SPIHT: all but the children are */
-    BRANCHED_B = 64, /* SPIHT: one of those has been significant */
+    ZEROTREE_SIGNIFICANT = 1, /* it is 1, so that a masked state can be added to a count */
+    ZEROTREE_NEGATIVE = 2,
+    ZEROTREE_FLAG_A = 4,       /* a descendant has been significant */
+    ZEROTREE_FLAG_B = 8,       /* so has one that is not a child; SPIHT only */
+    ZEROTREE_METHOD_FLAG = 16, /* this and the higher ones are each method's own */
 };
 
-typedef enum { BAND_LL, BAND_HL, BAND_LH, BAND_HH } Orientation;
+enum {
+    ZEROTREE_LEVEL_GROUPS = 3,                   /* level 1, level 2, and the rest */
+    ZEROTREE_GROUPS = 2 * ZEROTREE_LEVEL_GROUPS, /* of the first channel, and of the others */
+};
 
-typedef struct Band {
+/* The low bit says that a band is high across, and the other that it is high down. */
+typedef enum {
+    ZEROTREE_LL,
+    ZEROTREE_HL,
+    ZEROTREE_LH,
+    ZEROTREE_HH,
+    ZEROTREE_ORIENTATIONS
+} ZerotreeOrientation;
+
+typedef struct ZerotreeBand {
     int width, height, channel, level; /* level 1 is the finest */
-    Orientation orientation;
+    ZerotreeOrientation orientation;
+    int place;     /* in the forest */
+    int group;     /* of bands that share their models */
     size_t origin; /* of the band in its channel's plane */
     int scale;
     int lowest_plane; /* all bits below it are zero */
@@ -28,52 +40,61 @@ typedef struct Band {
     /* Framed by zeros, so that every coefficient has eight neighbours. */
     uint8_t *states;
     ptrdiff_t stride;
-    /* The band that gives context: the channel before, or else the next, or else this one. */
+    /* The states of the same band in the channel before, or else the next, or else this one. */
     const uint8_t *companion;
 
-    struct Band *parent, *child; /* the low band has three children, and names none */
-    int parent_shift;            /* 0 below the low band, else 1 */
+    struct ZerotreeBand *parent, *child; /* the low band has three children, and names none */
+    bool halved_parent; /* a parent has 2x2 children here; those in the low band have one */
 
     /* The encoder's: the coefficients, and for each the top bits of all its descendants, or-ed. */
     const int32_t *values;
     uint32_t *descendants;
-} Band;
+} ZerotreeBand;
 
 /* Bands are in coding order: coarse to fine, then HL, LH, HH, then by channel. */
 typedef struct {
-    Band bands[ZEROTREE_MAX_CHANNELS * BANDS_PER_CHANNEL];
+    ZerotreeBand bands[ZEROTREE_MAX_CHANNELS * ZEROTREE_MAX_BANDS];
     int count;
     ptrdiff_t plane_stride;
-    uint8_t *states;
-} Forest;
+    uint8_t *states; /* of all the bands */
+} ZerotreeForest;
 
-Status forest_open(Context *ctx, const ZerotreeParameters *parameters, Forest *forest);
+Status zerotree_forest_open(Context *ctx, const ZerotreeParameters *parameters,
+                            ZerotreeForest *forest);
 
 /* Gives the encoder its coefficients, and finds how many bit planes they have. */
-Status forest_attach(Context *ctx, Forest *forest, const Plane *planes, int *plane_count);
+Status zerotree_forest_attach(Context *ctx, ZerotreeForest *forest, const Plane *planes,
+                              int *plane_count);
 
-INLINE bool has_children(const Band *band) {
-    return band->child || (band->orientation == BAND_LL && band->level > 0);
+INLINE bool zerotree_has_children(const ZerotreeBand *band) {
+    return band->child || (band->orientation == ZEROTREE_LL && band->level > 0);
 }
 
-INLINE uint8_t *state_row(const Band *band, int y) { return band->states + y * band->stride; }
+INLINE uint8_t *zerotree_states(const ZerotreeBand *band, int y) {
+    return band->states + y * band->stride;
+}
 
 /* Where the children of `parent` end, along one axis. The last parent takes what is left, which is
  * one, two or three. */
-INLINE int children_end(int parent, int parents, int children) {
+INLINE int zerotree_children_end(int parent, int parents, int children) {
     return parent + 1 == parents ? children : 2 * parent + 2;
 }
 
+/* Rows are searched a word of states at a time. The forest has a spare word after its last row. */
+typedef uint64_t ZerotreeStateWord;
+
 /* The first column from `x` on whose state has one of `flags`, or at least `width`. */
-INLINE int next_with(const uint8_t *row, int x, int width, int flags) {
-    for (; x < width; x += 8) {
-        uint64_t eight;
-        memcpy(&eight, row + x, 8);
-        eight &= flags * 0x0101010101010101u;
-        if (eight) return x + __builtin_ctzll(eight) / 8;
+INLINE int zerotree_next_with(const uint8_t *row, int x, int width, int flags) {
+    const ZerotreeStateWord one_in_each_byte = 0x0101010101010101;
+    for (; x < width; x += (int)sizeof(ZerotreeStateWord)) {
+        ZerotreeStateWord states;
+        memcpy(&states, row + x, sizeof states);
+        states &= flags * one_in_each_byte;
+        if (states) return x + __builtin_ctzll(states) / 8;
     }
     return width;
 }
 
-#define FOR_EACH_WITH(x, row, width, flags)                                                        \
-    for (int x = 0; (x = next_with(row, x, width, flags)) < (width); x++)
+#define ZEROTREE_FOR_EACH_WITH(x, row, width, flags)                                               \
+    for (int x = zerotree_next_with(row, 0, width, flags); x < (width);                            \
+         x = zerotree_next_with(row, x + 1, width, flags))

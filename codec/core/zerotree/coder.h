@@ -1,158 +1,116 @@
-/* What the passes of EZW and SPIHT share: significance, signs, refinement and their contexts. */
+/* What the passes of EZW and SPIHT share: the coding of significance, signs, trees and refinement.
+ * Each function serves both the encoder and the decoder. */
 #pragma once
 
 #include <stdlib.h>
 
-#include "zerotree/bands.h"
+#include "zerotree/contexts.h"
 #include "zerotree/stream.h"
 
 /* An entry of the list of significant coefficients. It carries its magnitude, so that refinement
  * reads memory in order. */
 typedef struct {
-    uint32_t magnitude, position; /* in the channel's plane */
-    uint8_t band, plane;          /* the lowest plane that has been coded */
+    uint32_t magnitude; /* the encoder has all its bits, the decoder those down to `plane` */
+    uint32_t position;  /* in the channel's plane */
+    uint8_t band;       /* its place in the forest */
+    uint8_t plane;      /* the lowest that has been coded */
     bool negative;
-} Significant;
+} ZerotreeEntry;
 
-/* How a coefficient came to be tested. SPIHT tests children just after it finds their set to be
- * significant, when each miss makes the next more likely. */
-enum {
-    TEST_PLAIN,
-    TEST_AFTER_HIT,
-    TEST_FIRST_CHILD,
-    TEST_LAST_CHILD = TEST_FIRST_CHILD + 3,
-    TEST_KINDS
-};
-
-enum { BAND_CLASSES = 6, ACTIVITIES = 12, TREE_CONTEXTS = 8 * 4 * 2 };
-
-typedef struct {
-    BitModel significance[BAND_CLASSES][TEST_KINDS][ACTIVITIES];
-    BitModel sign[ZEROTREE_MAX_CHANNELS][4][27];
-    BitModel tree[2][BAND_CLASSES][TREE_CONTEXTS];
-    BitModel refinement[2];
-} Models;
+enum { ZEROTREE_LIST_GROWTH = 1024 * sizeof(ZerotreeEntry) };
 
 typedef struct {
     Context *ctx;
     ZerotreeMethod method;
-    Stream stream;
-    Forest forest;
-    Models models;
-    Buffer significant;
-    int plane;
+    ZerotreeStream stream;
+    ZerotreeForest forest;
+    ZerotreeModels models;
+    Buffer significant;  /* of ZerotreeEntry, in the order in which they were found */
+    int plane;           /* that this pass codes */
     int64_t wanted_bits; /* magnitude bits until the encoder ends its stream; negative for all */
-    int64_t work;        /* since the last poll */
-    Buffer *log;         /* of ezw_trace */
-} Coder;
+    int64_t work;        /* coefficients since the last poll */
+    Buffer *log;         /* of zerotree_trace_ezw */
+} ZerotreeCoder;
 
-Status coder_open(Context *ctx, const ZerotreeParameters *parameters, Coder **coder);
+Status zerotree_coder_open(Context *ctx, const ZerotreeParameters *parameters,
+                           ZerotreeCoder **coder);
 /* Codes planes `count` - 1 down to `last`, or until the stream ends. */
-Status code_planes(Coder *coder, int count, int last);
-void ezw_pass(Coder *coder);
-void spiht_start(Coder *coder);
-void spiht_pass(Coder *coder);
+Status zerotree_code_planes(ZerotreeCoder *coder, int count, int last);
+void zerotree_ezw_pass(ZerotreeCoder *coder);
+void zerotree_spiht_start(ZerotreeCoder *coder);
+void zerotree_spiht_pass(ZerotreeCoder *coder);
 /* Codes bit `plane` of the first `count` significant coefficients. */
-void refine(Coder *coder, size_t count, int plane);
+void zerotree_refine(ZerotreeCoder *coder, size_t count, int plane);
 /* Asked before each row, or other run of `work` coefficients. */
-bool should_stop(Coder *coder, int work);
+bool zerotree_should_stop(ZerotreeCoder *coder, int work);
 
-INLINE size_t significant_count(const Coder *coder) {
-    return coder->significant.size / sizeof(Significant);
+INLINE size_t zerotree_significant_count(const ZerotreeCoder *coder) {
+    return coder->significant.size / sizeof(ZerotreeEntry);
 }
 
-INLINE void log_symbol(Coder *coder, char symbol) {
+INLINE void zerotree_log(ZerotreeCoder *coder, char symbol) {
     if (UNLIKELY(coder->log)) buffer_append(coder->ctx, coder->log, &symbol, 1);
 }
 
-INLINE void count_magnitude_bit(Coder *coder) {
-    if (UNLIKELY(--coder->wanted_bits == 0)) end_here(&coder->stream);
-}
-
-INLINE int band_class(const Band *band) {
-    return 3 * (band->channel > 0) + clamp(band->level, 1, 3) - 1;
-}
-
-/* How many of the two states at `step` either side have `flag`. */
-INLINE int pair_count(const uint8_t *state, ptrdiff_t step, unsigned flag) {
-    return ((state[-step] & flag) + (state[step] & flag)) / flag;
-}
-
-/* The four nearest neighbours with `flag` count twice, the diagonal ones once. */
-INLINE int neighbours(const uint8_t *state, ptrdiff_t stride, int flag) {
-    return 2 * (pair_count(state, 1, flag) + pair_count(state, stride, flag)) +
-           pair_count(state, stride - 1, flag) + pair_count(state, stride + 1, flag);
-}
-
-INLINE uint8_t companion_of(const Band *band, const uint8_t *state) {
-    return band->companion[state - band->states];
-}
-
-/* How much is significant nearby. Edges run down HL bands and across LH bands. */
-INLINE int activity(const Band *band, const uint8_t *state, int x, int y) {
-    static const uint8_t CLASSES[] = {0, 1, 2,  3,  4,  5,  6,  7,  7,  8, 8,
-                                      9, 9, 10, 10, 10, 11, 11, 11, 11, 11};
-    int sum = neighbours(state, band->stride, SIGNIFICANT) +
-              2 * (companion_of(band, state) & SIGNIFICANT);
-    if (band->orientation == BAND_HL) sum += 2 * pair_count(state, band->stride, SIGNIFICANT);
-    if (band->orientation == BAND_LH) sum += 2 * pair_count(state, 1, SIGNIFICANT);
-    if (band->parent_shift) sum += state_row(band->parent, y / 2)[x / 2] & SIGNIFICANT;
-    return CLASSES[sum];
-}
-
-INLINE int sign_of(uint8_t state) { return (state & SIGNIFICANT) - (state & NEGATIVE); }
-
-INLINE BitModel *sign_model(Coder *coder, const Band *band, const uint8_t *state) {
-    int across = clamp(sign_of(state[-1]) + sign_of(state[1]), -1, 1);
-    int down = clamp(sign_of(state[-band->stride]) + sign_of(state[band->stride]), -1, 1);
-    int context = 13 + 9 * across + 3 * down + sign_of(companion_of(band, state));
-    return &coder->models.sign[band->channel][band->orientation][context];
-}
-
-/* Whether a tree below `state` is significant. `own` is 0 to 3, and says how large its top is. */
-INLINE bool code_tree(Coder *coder, const Band *band, const uint8_t *state, int flag, int own,
-                      bool answer) {
-    static const uint8_t CLASSES[] = {0, 1, 2, 3, 4, 4, 5, 5, 6, 6, 6, 7, 7};
-    int context = 8 * CLASSES[neighbours(state, band->stride, flag)] + 2 * own +
-                  !!(companion_of(band, state) & flag);
-    BitModel *model = &coder->models.tree[flag == BRANCHED_B][band_class(band)][context];
-    return decide(&coder->stream, PART_TREES, model, answer);
-}
-
-/* The `own` of code_tree for all the descendants of a coefficient. */
-INLINE int own_size(const Band *band, const uint8_t *state) {
-    if (*state & SIGNIFICANT) return 3;
-    int near = neighbours(state, band->stride, SIGNIFICANT);
-    return (near > 0) + (near > 3);
+INLINE void zerotree_count_magnitude_bit(ZerotreeCoder *coder) {
+    coder->wanted_bits--;
+    if (UNLIKELY(coder->wanted_bits == 0)) zerotree_end_here(&coder->stream);
 }
 
 /* Whether a descendant becomes significant in this plane. Only the encoder knows. */
-INLINE bool descendant_appears(const Coder *coder, const Band *band, int x, int y) {
-    return coder->stream.encoding &&
-           band->descendants[(size_t)y * band->width + x] >> coder->plane & 1;
+INLINE bool zerotree_descendant_appears(const ZerotreeCoder *coder, const ZerotreeBand *band, int x,
+                                        int y) {
+    if (!coder->stream.encoding) return false;
+    return band->descendants[(size_t)y * band->width + x] >> coder->plane & 1;
+}
+
+/* Codes whether any descendant of a coefficient becomes significant in this plane. */
+INLINE bool zerotree_code_descendants(ZerotreeCoder *coder, const ZerotreeBand *band, int x,
+                                      int y) {
+    const uint8_t *state = zerotree_states(band, y) + x;
+    bool answer = zerotree_descendant_appears(coder, band, x, y);
+    int top_size = zerotree_top_size(band, state);
+    BitModel *model = zerotree_tree_model(&coder->models, band, state, ZEROTREE_FLAG_A, top_size);
+    return zerotree_decide(&coder->stream, ZEROTREE_PART_TREES, model, answer);
+}
+
+/* Makes room for one more entry of the list. A failure ends the stream. */
+INLINE void zerotree_reserve_entry(ZerotreeCoder *coder) {
+    Buffer *list = &coder->significant;
+    if (LIKELY(list->capacity - list->size >= sizeof(ZerotreeEntry))) return;
+    if (buffer_reserve(coder->ctx, list, ZEROTREE_LIST_GROWTH) != STATUS_OK)
+        coder->stream.ended = true;
 }
 
 /* Codes whether a coefficient becomes significant in this plane, and if so its sign. */
-INLINE bool code_coefficient(Coder *coder, const Band *band, int x, int y, int kind) {
+INLINE bool zerotree_code_coefficient(ZerotreeCoder *coder, const ZerotreeBand *band, int x, int y,
+                                      ZerotreeTestKind kind) {
     if (coder->plane < band->lowest_plane) return false;
-    Stream *stream = &coder->stream;
-    uint8_t *state = state_row(band, y) + x;
+    ZerotreeStream *stream = &coder->stream;
+    uint8_t *state = zerotree_states(band, y) + x;
     size_t offset = y * coder->forest.plane_stride + x;
     int32_t value = stream->encoding ? band->values[offset] : 0;
-    BitModel *model =
-        &coder->models.significance[band_class(band)][kind][activity(band, state, x, y)];
-    if (!decide(stream, PART_SIGNIFICANCE, model, abs(value) >> coder->plane)) return false;
 
-    bool negative = decide(stream, PART_SIGNS, sign_model(coder, band, state), value < 0);
+    int activity = zerotree_activity(band, state, x, y);
+    BitModel *model = &coder->models.significance[band->group][kind][activity];
+    if (!zerotree_decide(stream, ZEROTREE_PART_SIGNIFICANCE, model, abs(value) >> coder->plane))
+        return false;
+
+    model = zerotree_sign_model(&coder->models, band, state);
+    bool negative = zerotree_decide(stream, ZEROTREE_PART_SIGNS, model, value < 0);
+    zerotree_reserve_entry(coder);
+    if (UNLIKELY(stream->ended)) return false; /* a coefficient without its sign stays zero */
+
     Buffer *list = &coder->significant;
-    if (UNLIKELY(list->capacity - list->size < sizeof(Significant)))
-        stream->ended |= buffer_reserve(coder->ctx, list, 1024 * sizeof(Significant)) != STATUS_OK;
-    if (UNLIKELY(stream->ended)) return false;
-    *(Significant *)(list->data + list->size) =
-        (Significant){abs(value) | 1u << coder->plane, band->origin + offset,
-                      band - coder->forest.bands, coder->plane, negative};
-    list->size += sizeof(Significant);
-    *state |= SIGNIFICANT | negative * NEGATIVE;
-    count_magnitude_bit(coder);
+    *(ZerotreeEntry *)(list->data + list->size) = (ZerotreeEntry){
+        .magnitude = abs(value) | 1u << coder->plane,
+        .position = band->origin + offset,
+        .band = band->place,
+        .plane = coder->plane,
+        .negative = negative,
+    };
+    list->size += sizeof(ZerotreeEntry);
+    *state |= ZEROTREE_SIGNIFICANT | negative * ZEROTREE_NEGATIVE;
+    zerotree_count_magnitude_bit(coder);
     return true;
 }

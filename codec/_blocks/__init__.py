@@ -1,1 +1,0 @@
-"""The classic block coders. docs/block-coders.md describes them."""

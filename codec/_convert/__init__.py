@@ -1,0 +1,1 @@
+"""From files to files: `transcode`, `recompress`, and runs over folders."""

@@ -1,0 +1,1 @@
+"""The .cdc container, and the coders of our own that it holds."""

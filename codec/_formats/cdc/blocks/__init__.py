@@ -1,0 +1,1 @@
+"""The classic block coders. docs/spec/blocks.md specifies their files."""

@@ -1,0 +1,22 @@
+"""Vector quantisation: each block is a word of a codebook in the file. See core/blocks/vq.h."""
+
+from codec._base.checks import integer
+from codec._formats.cdc.blocks.encoder import BlockEncoder
+from codec._formats.encoder import Request
+
+MAX_CODEBOOK_SIZE = 4096
+STEPS: dict[str, tuple[float, ...]] = {
+    "perceptual": (248.0, 95.2, 50.4, 33.6, 25.6, 17.2, 12.1, 9.29, 5.79, 2.27),
+    "psnr": (369.0, 112.0, 55.2, 35.1, 26.8, 17.4, 12.0, 9.14, 5.51, 2.18),
+}
+
+
+class VqEncoder(BlockEncoder):
+    options = ("block", "codebook_size")
+    steps = STEPS
+
+    def __init__(
+        self, request: Request, block: int | None = None, codebook_size: int = 256
+    ) -> None:
+        super().__init__(request, block)
+        self.codebook_size = integer("codebook_size", codebook_size, 1, MAX_CODEBOOK_SIZE)

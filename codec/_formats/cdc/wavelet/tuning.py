@@ -1,0 +1,43 @@
+"""The encoder's fitted choices. They travel in each file, so refitting them breaks nothing."""
+
+import functools
+import json
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+USUAL_BUSYNESS = 2.0
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Steps are in octaves. Lists by level start at the finest, and their last entry goes on."""
+
+    colors: list[list[float]] | None  # the columns that make RGB; None for the image's own axes
+    steps: list[list[float]]  # by channel (or one row for all) and level
+    diagonal: list[float]  # added for HH, by level
+    low_band: list[float]  # added for LL, by channel
+    tilt: list[float]  # added to the two finest levels and to colour, per octave of the step
+    gains: list[list[float]]  # per unit of the masking map; by level, for channel 0 and the others
+    masking: dict[str, Any]  # WaveletMaskingRecipe of core/wavelet/masking.h
+    rate_weight: float  # the squared error, in steps, that is worth one bit
+    shrink: list[float]  # taken off a magnitude of 1, and off larger ones
+    strengths: list[float]  # of the filter, for brightness and for colour
+    qualities: list[list[float]]  # qualities; the steps that look like libjpeg's; their slopes
+
+    def step_at(self, quality: float, busyness: float = USUAL_BUSYNESS) -> float:
+        """JPEG's blocks spoil a smooth picture sooner than a busy one, so a larger step matches."""
+        qualities, heights, slopes = np.array(self.qualities)
+        steps = heights + slopes * np.clip(busyness - USUAL_BUSYNESS, -1.5, 1.5)
+        # Each quality must still be finer than the one before.
+        least_fall = 0.1 * np.arange(len(steps))
+        steps = np.minimum.accumulate(steps + least_fall) - least_fall
+        return float(np.interp(quality, qualities, steps))
+
+
+@functools.cache
+def tuning(effort: str, tune: str) -> Tuning:
+    text = (resources.files(__package__) / "tables" / f"{effort}-{tune}.json").read_text()
+    return Tuning(**json.loads(text))

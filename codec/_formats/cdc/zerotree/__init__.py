@@ -1,0 +1,1 @@
+"""The embedded zerotree coders, EZW and SPIHT. docs/spec/zerotree.md specifies their files."""

@@ -1,0 +1,1 @@
+"""JPEG XL, through the libjxl that comes with imagecodecs."""

@@ -1,0 +1,1 @@
+"""TIFF, through tifffile. Pillow's libtiff decodes what that cannot."""

@@ -1,0 +1,1 @@
+"""WebP, through the libwebp that comes with Pillow."""

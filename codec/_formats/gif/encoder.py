@@ -1,0 +1,32 @@
+"""`encode` for GIF."""
+
+from typing import Any
+
+from codec._base.checks import number
+from codec._base.errors import CodecError
+from codec._formats.encoder import Request
+from codec._formats.gif.extensions import CAPACITY
+from codec._formats.gif.writer import write_gif
+from codec._formats.palette_encoder import PaletteEncoder
+from codec._palette.quantize import Quantized
+
+
+class GifEncoder(PaletteEncoder):
+    options = (*PaletteEncoder.options, "lossy")
+    sweep_settings = tuple({"colors": 1 << bits} for bits in range(2, 9))
+    holds_metadata = CAPACITY
+
+    def __init__(self, request: Request, lossy: float = 0, **options: Any) -> None:
+        super().__init__(request, **options)
+        self.lossy = number("lossy", lossy, 0)
+
+    def default(self) -> bytes:
+        return self.at_level(self.settings.colors)
+
+    def lossless(self) -> bytes:
+        if self.lossy:
+            raise CodecError("lossless=True cannot go with lossy")
+        return super().lossless()
+
+    def write(self, picture: Quantized) -> bytes:
+        return write_gif([picture.indices], picture.palette, self.lossy, metadata=self.metadata)

@@ -1,1 +1,0 @@
-"""The embedded zerotree coders, EZW and SPIHT. docs/zerotree.md specifies their files."""

@@ -1,0 +1,11 @@
+/* Decodes a JPEG file to pixels. */
+#pragma once
+
+#include "jpeg/decode/render.h"
+
+/* Whether the output lies within the scaled picture, and suits its bits and its components. */
+bool jpeg_output_fits(const JpegFrame *picture, const JpegOutput *output);
+
+/* The parser comes from jpeg_open, and the output fits its picture. With `partial`, data that ends
+ * early costs a warning instead of an error. */
+Status jpeg_decode(JpegParser *parser, const JpegOutput *output, bool partial);

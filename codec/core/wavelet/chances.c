@@ -1,0 +1,17 @@
+#include "wavelet/chances.h"
+
+/* A run starts with at least 1 in 16 of being all zeros. */
+enum { LEAST_RUN_CHANCE = 1 << (WAVELET_CHANCE_BITS - 4) };
+
+static int32_t squared(int64_t chance) { return (int32_t)(chance * chance >> WAVELET_CHANCE_BITS); }
+
+void wavelet_reset_chances(WaveletChances chances, const WaveletModel *model) {
+    for (int i = 0; i < WAVELET_PRIORS; i++)
+        chances[i] = model->priors[i] << WAVELET_EXTRA_CHANCE_BITS;
+    for (int i = 0; i < WAVELET_RUN_CHANCES; i++) {
+        /* Most of a run lies below its largest bin, so the fourth power of that bin's chance is
+         * nearer than the eighth. */
+        int32_t all_zeros = squared(squared(chances[WAVELET_FIRST_ZERO_CHANCE + i]));
+        chances[WAVELET_FIRST_RUN_CHANCE + i] = MAX(all_zeros, LEAST_RUN_CHANCE);
+    }
+}

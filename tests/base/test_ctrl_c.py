@@ -1,0 +1,79 @@
+"""Ctrl-C is heard at any moment of a long call.
+
+A timer sends signals all through the call. Python runs their handler only between bytecodes or when
+a kernel polls, so the gaps between its runs are how long Ctrl-C would have waited. They are counted
+in processor time, which a busy machine does not stretch.
+"""
+
+import functools
+import signal
+import time
+
+import numpy as np
+import pytest
+
+import codec
+from tests.cdc.reference import forge
+from tests.support import noise, photo
+
+LONGEST_GAP = 0.8  # seconds. Each call below spends several times that in one kernel.
+INTERRUPT_AFTER = 1.0
+
+
+def longest_gap(call):
+    """Interrupts the call part way. The last gap is the time that it then takes to end."""
+    heard = [time.process_time()]
+
+    def handler(*_):
+        heard.append(time.process_time())
+        if heard[-1] - heard[0] > INTERRUPT_AFTER:
+            signal.signal(signal.SIGALRM, signal.SIG_IGN)
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGALRM, handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    try:
+        with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+            while True:  # for a machine so fast that one call is not enough
+                call()
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    return np.diff([*heard, time.process_time()]).max()
+
+
+@pytest.mark.parametrize(
+    ("format", "side", "options"),
+    [
+        ("jpeg", 5000, {"lossless": True, "entropy": "arithmetic"}),
+        ("wavelet", 5000, {"effort": "best", "quality": 99}),
+        ("spiht", 4000, {"lossless": True}),
+        ("ezw", 4000, {"lossless": True}),
+        ("dpcm", 3000, {"effort": "best"}),
+        ("fractal", 3000, {"effort": "best"}),
+        ("vq", 3000, {"effort": "best", "codebook_size": 4096}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_ctrl_c_while_encoding(format, side, options):
+    image = photo(500, 500)
+    image = np.tile(image, (side // 500, side // 500, 1))
+    assert longest_gap(lambda: codec.encode(image, format, threads=2, **options)) < LONGEST_GAP
+
+
+def test_ctrl_c_while_decoding():
+    """Any bytes are a valid EZW stream, so a long one needs no encoder."""
+    payload = b"\x0c" + noise(30_000_000).tobytes()
+    data = forge(codec.encode(photo(), "ezw"), payload, width=4000, height=4000)
+    assert longest_gap(lambda: codec.decode(data)) < LONGEST_GAP
+
+
+def test_ctrl_c_while_joining_a_thread():
+    """Of two tiles the calling thread takes the first, which is flat and so is done at once."""
+    image = noise((512, 2048, 3), bits=16)
+    image[:256] = 0
+    encode = functools.partial(codec.encode, image, "dpcm", effort="best", threads=2)
+    start = time.process_time()
+    encode()
+    second_tile = time.process_time() - start
+    assert longest_gap(encode) < second_tile / 2

@@ -1,0 +1,63 @@
+"""Every kernel that starts threads gives what one thread gives. .ci/threads adds TSan."""
+
+import numpy as np
+import pytest
+
+import codec
+from tests.support import photo
+from tests.wavelet.support import in_tiles
+
+LARGE = (1040, 1030)  # several stripes or tiles in every coder
+SMALL = (200, 300)
+
+
+@pytest.mark.parametrize(
+    ("format", "size", "options"),
+    [
+        ("jpeg", LARGE, {"effort": "fast"}),
+        ("jpeg", LARGE, {"effort": "fast", "restart_interval": 7}),
+        ("jpeg", LARGE, {"effort": "balanced"}),
+        ("jpeg", LARGE, {"effort": "best", "subsampling": "4:4:4"}),
+        ("jpeg", LARGE, {"lossless": True}),
+        ("wavelet", LARGE, {"effort": "fast"}),
+        ("wavelet", LARGE, {"lossless": True}),
+        ("wavelet", (1040, 520), {"effort": "best", "quality": 20}),
+        ("dpcm", LARGE, {"effort": "fast"}),
+        ("dpcm", (20, 2100), {"effort": "best", "max_error": 1}),
+        ("vq", SMALL, {}),
+        ("fractal", SMALL, {}),
+        ("gif", LARGE, {}),
+        ("png", (520, 1030), {}),
+    ],
+    ids=lambda value: str(value).replace(" ", ""),
+)
+def test_bytes_and_pixels_do_not_depend_on_threads(format, size, options):
+    image = photo(*size)
+    if format == "wavelet" and options.get("effort") == "best":
+        image = image[:, :, 0]  # its network is slow under a sanitizer
+    data = codec.encode(image, format, threads=3, **options)
+    assert data == codec.encode(image, format, threads=1, **options)
+    np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
+
+
+@pytest.mark.parametrize("options", [{"effort": "fast"}, {"lossless": True, "levels": 8}])
+def test_wavelet_tiles_that_take_over_memory(options):
+    image = photo(2100, 600)[:, :, 0]
+    data = in_tiles(image, threads=3, **options)
+    assert data == in_tiles(image, threads=1, **options)
+    np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
+
+
+@pytest.mark.parametrize("linear", [False, True])
+def test_resizing_does_not_depend_on_threads(linear):
+    one, three = (
+        codec.transforms.resize(photo(*LARGE), (700, 500), linear=linear, threads=threads)
+        for threads in (1, 3)
+    )
+    np.testing.assert_array_equal(one, three)
+
+
+def test_a_failure_on_one_thread_ends_the_others():
+    data = codec.encode(photo(*LARGE), "jpeg", effort="fast", progressive=False)
+    with pytest.raises(codec.TruncatedError):
+        codec.decode(data[: len(data) // 2], threads=3)
