@@ -1,42 +1,76 @@
-# libFuzzer targets, built straight on the C core with ASan and UBSan. They need clang.
+# libFuzzer targets, built straight on the C core. They need clang, and `coverage` needs llvm.
 #
-#   make replay                        every target on its committed corpus
+#   make replay                        every target on its committed corpus, with ASan and UBSan
+#   make replay CHECK=memory           the same with MemorySanitizer
 #   make run TARGET=jpeg SECONDS=600   new inputs and findings go to ../build/fuzz
-CORE := ../codec/core
-BUILD := ../build/fuzz
-TARGETS := $(basename $(wildcard *.c))
+#   make coverage                      the share of each decoder's lines that the corpus reaches
+CHECK ?= address
 SECONDS ?= 600
+# Enough for several refills of a bit reader, and for pictures of several stripes.
+MAX_INPUT_BYTES := 131072
+
+CORE := ../codec/core
+FOUND := ../build/fuzz
+BUILD := $(FOUND)/$(CHECK)
+TARGETS := $(basename $(wildcard *.c))
+
+# MemorySanitizer cannot follow every x86 intrinsic, and coverage should count a line once, so both
+# use the generic back end.
+CHECK_address := -fsanitize=address,undefined -fno-sanitize-recover=all
+CHECK_memory := -fsanitize=memory -DCODEC_GENERIC
+CHECK_coverage := -fprofile-instr-generate -fcoverage-mapping -DCODEC_GENERIC
 
 CC := clang
-CFLAGS := -std=gnu11 -O1 -g -fwrapv -ffp-contract=off -pthread -I$(CORE) -Wno-psabi -MMD \
-          -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
-          -fno-sanitize-coverage=trace-cmp -DCODEC_DIR='"$(abspath ../codec)"'
+CFLAGS := -std=gnu11 -O1 -g -fwrapv -ffp-contract=off -pthread -I$(CORE) -I$(FOUND)/embedded -MMD \
+          -Wno-psabi -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION $(CHECK_$(CHECK)) \
+          $(if $(filter coverage,$(CHECK)),,-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
 
 # The same tiers as in setup.py.
-TIERS := baseline $(if $(filter x86_64,$(shell uname -m)),avx2 avx512)
+TIERS := baseline $(if $(filter x86_64-address,$(shell uname -m)-$(CHECK)),avx2 avx512)
 FLAGS_avx2 := -mavx2 -mbmi -mbmi2 -mpopcnt
 FLAGS_avx512 := $(FLAGS_avx2) $(addprefix -mavx512,f bw dq vl vbmi vbmi2)
 
-# A target links the core folder of its name, and the layers below it.
-sources = $(patsubst $(CORE)/%.c,%,$(wildcard $(foreach d,$(sort base dsp entropy $(1)),$(CORE)/$(d)/*.c)))
-objects = $(foreach s,$(call sources,$(1)),$(if $(filter %_simd,$(s)),$(TIERS:%=$(BUILD)/%/$(s).o),$(BUILD)/baseline/$(s).o))
+# The folders that read no file are left out.
+SOURCES := $(filter-out palette/% metrics/% resize/% jpeg/encode/%, \
+               $(patsubst $(CORE)/%.c,%,$(shell find $(CORE) -name '*.c')))
+OBJECTS := $(foreach s,$(SOURCES), \
+               $(if $(filter %_simd,$(s)),$(TIERS:%=$(BUILD)/%/$(s).o),$(BUILD)/baseline/$(s).o))
+LISTINGS := $(patsubst $(CORE)/cdc/models/%.bin,$(FOUND)/embedded/%.inc,$(wildcard $(CORE)/cdc/models/*))
 
-.PHONY: all replay run
+.PHONY: all replay run coverage
 .SECONDARY:
-.SECONDEXPANSION:
 
 all: $(TARGETS:%=$(BUILD)/fuzz-%)
 
-replay: all
-	set -e; for target in $(TARGETS); do $(BUILD)/fuzz-$$target -runs=0 -verbosity=0 corpus/$$target; done
+replay: $(TARGETS:%=replay-%)
+
+replay-%: $(BUILD)/fuzz-%
+	LLVM_PROFILE_FILE=$(BUILD)/$*.profraw $< -runs=0 -verbosity=0 -max_len=$(MAX_INPUT_BYTES) \
+	    -artifact_prefix=$(FOUND)/$*- corpus/$*
 
 run: $(BUILD)/fuzz-$(TARGET)
-	mkdir -p $(BUILD)/corpus/$(TARGET)
-	$< -max_total_time=$(SECONDS) -max_len=4096 -timeout=60 -print_final_stats=1 \
-	    -artifact_prefix=$(BUILD)/$(TARGET)- $(BUILD)/corpus/$(TARGET) corpus/$(TARGET)
+	mkdir -p $(FOUND)/corpus/$(TARGET)
+	$< -max_total_time=$(SECONDS) -max_len=$(MAX_INPUT_BYTES) -timeout=60 -print_final_stats=1 \
+	    -artifact_prefix=$(FOUND)/$(TARGET)- $(FOUND)/corpus/$(TARGET) corpus/$(TARGET)
 
-$(BUILD)/fuzz-%: %.c support.h $$(call objects,$$*)
-	$(CC) $(CFLAGS) -fsanitize=fuzzer $< $(filter %.o,$^) -lm -o $@
+coverage:
+	$(MAKE) replay CHECK=coverage
+	python3 report_coverage.py $(FOUND)/coverage
+
+# From an archive, a target takes only the files that its decoder needs.
+$(BUILD)/core.a: $(OBJECTS)
+	@rm -f $@
+	@ar qcs $@ $^
+
+$(BUILD)/fuzz-%: %.c $(BUILD)/core.a
+	$(CC) $(CFLAGS) -fsanitize=fuzzer $< $(BUILD)/core.a -lm -o $@
+
+# As setup.py does.
+$(FOUND)/embedded/%.inc: $(CORE)/cdc/models/%.bin
+	@mkdir -p $(@D)
+	@od -An -v -tu1 $< | sed -E 's/[0-9]+/&,/g' > $@
+
+$(BUILD)/baseline/cdc/models.o: $(LISTINGS)
 
 define tier_rule
 $(BUILD)/$(1)/%.o: $(CORE)/%.c
@@ -45,4 +79,4 @@ $(BUILD)/$(1)/%.o: $(CORE)/%.c
 endef
 $(foreach tier,$(TIERS),$(eval $(call tier_rule,$(tier))))
 
--include $(wildcard $(BUILD)/*/*/*.d)
+-include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

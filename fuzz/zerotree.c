@@ -19,7 +19,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         Image out = with_pixels(shape, 1 << skipped);
         status = zerotree_decode(&ctx, &parameters, input.data + length, input.size - length,
                                  skipped, &out);
-        free(out.data);
+        finish_picture(&out, status);
     }
     close_context(&ctx, status);
     return 0;

@@ -1,0 +1,22 @@
+import sys
+from pathlib import Path
+
+from fuzz.seeds import cdc, dpcm, entropy, jpeg, png, raster, small
+
+SEEDS = {
+    "blocks": small.blocks,
+    "cdc": cdc.seeds,
+    "dpcm": dpcm.seeds,
+    "entropy": entropy.seeds,
+    "jpeg": jpeg.seeds,
+    "png": png.seeds,
+    "raster": raster.seeds,
+    "wavelet": small.wavelet,
+    "zerotree": small.zerotree,
+}
+
+for target in sys.argv[1:] or SEEDS:
+    folder = Path(__file__).parents[1] / "corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(SEEDS[target]()):
+        (folder / f"seed-{number:02}").write_bytes(seed)
