@@ -6,7 +6,7 @@ from rich.table import Table
 
 from bench.harness import FIGURES
 from codec import _kernels
-from codec._image import Pixels
+from codec._base.image import Pixels
 from tests.support import kodak
 
 

@@ -10,12 +10,31 @@ import pytest
 import codec
 from bench.harness import race, record
 from codec import entropy
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec.metrics import psnr, ssimulacra2
 from tests.support import pillow_decode, pillow_encode
 
 every_format = pytest.mark.parametrize("format", ["btc", "vq", "fractal"])
 RATES = {"btc": 2, "vq": 1, "fractal": 1}  # 2 bits per pixel is 12:1
+
+# The figures of docs/block-coders.md and docs/entropy.md, and how far a result may be worse.
+PSNRS = {  # by `block`
+    "btc": {None: 36.5, 4: 31.6},
+    "vq": {None: 34.8, 4: 31.2},
+    "fractal": {None: 33.2, 4: 29.7},
+}
+PSNR_MARGIN = 0.1
+LEAST_FILL = 0.99
+QUALITY_GAPS = {
+    "btc": {50: -3.3, 75: -2.8, 90: -1.6},
+    "vq": {50: -3.3, 75: -3.1, 90: -1.8},
+    "fractal": {50: -2.9, 75: -3.0, 90: -3.8},
+}
+QUALITY_MARGIN = 0.2
+SIZES_AT_75 = {"btc": 0.91, "vq": 0.91, "fractal": 1.01}
+SIZE_MARGIN = 0.01
+OVER_ENTROPY = {"arithmetic": 0.0001, "huffman": 0.0072, "lzw": 0.18, "rle": 0.71}
+OVER_ENTROPY_MARGIN = 0.005  # of the size
 
 
 @every_format
@@ -26,7 +45,8 @@ def test_psnr(kodak_images: list[Pixels], format: str, block: int | None) -> Non
     fill = min(map(len, files)) / (RATES[format] * 768 * 512 / 8)
     name = f"{format}, block={block}, {RATES[format]} bpp"
     record(name, f"{mean:.2f} dB, budgets at least {fill:.1%} full", "28 dB")
-    assert mean >= 28
+    assert mean >= PSNRS[format][block] - PSNR_MARGIN
+    assert fill >= LEAST_FILL
 
 
 @every_format
@@ -44,6 +64,9 @@ def test_quality(kodak_images: list[Pixels], format: str, quality: int) -> None:
         ratios.append(len(ours) / len(peer))
     name = f"{format}, SSIMULACRA 2 less libjpeg's at quality {quality}"
     record(name, f"{np.mean(gaps):+.1f}, at {np.mean(ratios):.2f}x its size", "within 3")
+    assert np.mean(gaps) >= QUALITY_GAPS[format][quality] - QUALITY_MARGIN
+    if quality == 75:
+        assert np.mean(ratios) <= SIZES_AT_75[format] + SIZE_MARGIN
 
 
 @every_format
@@ -68,6 +91,6 @@ def test_entropy(benchmark: Any, method: str) -> None:
         rounds=3,
     )
     bits = 8 * len(entropy.encode(symbols, method)) / symbols.size
-    record(
-        f"{method}, size over the entropy", f"{bits / entropy.bits_per_symbol(symbols) - 1:+.2%}"
-    )
+    ratio = bits / entropy.bits_per_symbol(symbols)
+    record(f"{method}, size over the entropy", f"{ratio - 1:+.2%}")
+    assert ratio <= (1 + OVER_ENTROPY[method]) * (1 + OVER_ENTROPY_MARGIN)

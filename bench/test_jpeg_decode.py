@@ -8,7 +8,7 @@ import simplejpeg
 
 import codec
 from bench.harness import race
-from codec._image import Pixels
+from codec._base.image import Pixels
 from tests.support import pillow_encode
 
 SETTINGS = pytest.mark.parametrize(("quality", "subsampling"), [(75, "4:2:0"), (90, "4:4:4")])

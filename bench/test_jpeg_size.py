@@ -11,7 +11,7 @@ import codec
 from bench.harness import race, record
 from bench.quality import record_bd_rate, sweep_kodak
 from codec import rd
-from codec._image import Pixels
+from codec._base.image import Pixels
 from tests.support import pillow_decode, pillow_encode, program
 
 QUALITIES = (10, 20, 35, 50, 65, 80, 90, 95, 98, 99)

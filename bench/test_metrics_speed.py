@@ -11,7 +11,7 @@ from ssimulacra2.ssimulacra2 import compute_ssimulacra2
 
 from bench.harness import race, record
 from codec import metrics
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec.metrics._scorers import scorer
 from tests.support import kodak, pillow_decode, pillow_encode
 

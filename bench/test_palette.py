@@ -9,12 +9,27 @@ import pytest
 
 import codec
 from bench.harness import race, record
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec._palette.colors import with_alpha
 from codec._palette.settings import METHODS
 from tests.support import pillow_encode
 
 PLAIN: dict[str, Any] = {"metric": "rgb", "dither": None}
+
+# The figures of docs/palette.md, at 16 and at 256 colours where there are two.
+PSNR = {
+    "auto": (30.17, 40.42), "popularity": (28.90, 39.11), "median-cut": (27.78, 38.55),
+    "variance": (29.73, 40.15), "greedy-tree": (29.78, 40.17), "binary-split": (29.60, 40.09),
+    "wu": (29.89, 40.24), "octree": (27.22, 38.40), "agglomerative": (30.04, 40.27),
+    "scalar": (29.06, 38.45), "kmeans": (30.06, 40.30), "fuzzy": (30.06, 40.33),
+    "genetic": (30.22, 40.42), "kohonen": (30.09, 39.53),
+}  # fmt: skip
+DITHERED_SSIMULACRA2 = (39.4, 85.1)
+DITHERED_PNG_SIZE = (-0.27, -0.096)  # against libimagequant's
+LOSSY_GIF = {8: (-0.19, 43.7), 12: (-0.35, 38.5), 16: (-0.46, 35.7), 20: (-0.53, 34.0)}
+# Each covers the rounding of its figures, and little more.
+PSNR_MARGIN, GIF_PSNR_MARGIN, SSIMULACRA2_MARGIN, SIZE_MARGIN = 0.02, 0.1, 0.2, 0.01
+COLUMN = {16: 0, 256: 1}
 
 
 def mean(metric: Any, images: list[Pixels], results: list[Pixels]) -> float:
@@ -64,12 +79,15 @@ def test_libimagequant(
         "{:.2f} against {:.2f}".format(*scores),
         "+1, aim +3" if dithered else "+0",
     )
+    assert scores[0] > scores[1]
     if dithered:
         size = sum(len(picture.to_png()) for picture in ours)
         peer_size = sum(
             len(pillow_encode(picture.to_pil(), "PNG", optimize=True)) for picture in theirs
         )
         record(f"{name}: PNG size", f"{size / peer_size - 1:+.1%}", "+3% at most")
+        assert scores[0] >= DITHERED_SSIMULACRA2[COLUMN[colors]] - SSIMULACRA2_MARGIN
+        assert size / peer_size - 1 <= DITHERED_PNG_SIZE[COLUMN[colors]] + SIZE_MARGIN
 
 
 @pytest.mark.parametrize("colors", [16, 256])
@@ -99,6 +117,7 @@ def test_pillow(
     results = arrays(ours), [np.asarray(image.convert("RGB")) for image in theirs]
     scores = [mean(codec.metrics.psnr, kodak_images, result) for result in results]
     record(f"{name}: psnr", "{:.2f} against {:.2f}".format(*scores), "+0")
+    assert scores[0] > scores[1]
 
 
 @pytest.mark.parametrize("colors", [16, 256])
@@ -115,16 +134,16 @@ def test_method(benchmark: Any, kodak_images: list[Pixels], method: str, colors:
         f"{method}, {colors} colours",
         f"{psnr:.2f} dB, {1000 * benchmark.stats['min'] / len(kodak_images):.1f} ms",
     )
+    assert psnr >= PSNR[method][COLUMN[colors]] - PSNR_MARGIN
 
 
 def test_lossy_gif(kodak_images: list[Pixels]) -> None:
     pictures = [codec.quantize(image) for image in kodak_images]
     exact = sum(len(picture.to_gif()) for picture in pictures)
-    for lossy in 8, 12, 16, 20:
+    for lossy, (documented_size, documented_psnr) in LOSSY_GIF.items():
         files = [picture.to_gif(lossy) for picture in pictures]
         psnr = mean(codec.metrics.psnr, arrays(pictures), [codec.decode(file) for file in files])
-        record(
-            f"GIF, lossy={lossy}",
-            f"{sum(map(len, files)) / exact - 1:+.1%} at {psnr:.1f} dB",
-            "-25% at 35 dB",
-        )
+        size = sum(map(len, files)) / exact - 1
+        record(f"GIF, lossy={lossy}", f"{size:+.1%} at {psnr:.1f} dB", "-25% at 35 dB")
+        assert size <= documented_size + SIZE_MARGIN
+        assert psnr >= documented_psnr - GIF_PSNR_MARGIN

@@ -1,8 +1,9 @@
 """The wavelet coder against OpenJPEG."""
 
 import functools
-import resource
 import time
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,27 @@ import codec
 from bench.harness import race, record
 from bench.quality import record_bd_rate, sweep_kodak
 from codec import rd
-from codec._image import Pixels
-from tests.support import pillow_decode, pillow_encode
+from codec._base.image import Pixels
+from codec._formats.encoder import EFFORTS
+from tests.support import extra_memory, pillow_decode, pillow_encode
 
-# PSNR, SSIMULACRA 2, encode, decode.
-GOALS = {
-    "fast": ("-3%", "-18%", "4x", "2x"),
-    "balanced": ("-11%", "-25%", "1.5x", "1.25x"),
-    "best": ("-17%", "-30%", "0.2x", "0.25x"),
+# The most that each BD-rate against OpenJPEG may be, in percent: about a point above the figure in
+# docs/wavelet.md.
+BD_RATES = {
+    "fast": {"psnr": -13, "ssimulacra2": -30, "ms_ssim": -22, "ciede2000": -17.5},
+    "balanced": {"psnr": -15.5, "ssimulacra2": -31, "ms_ssim": -25, "ciede2000": -21},
+    "best": {"psnr": -23.5, "ssimulacra2": -35.5, "ms_ssim": -31, "ciede2000": -28},
 }
+LOSSLESS_BITS = 9.4
+QUALITY_GAP = 3  # points of SSIMULACRA 2
+SPEEDS = {
+    "fast": {"encode": "4x", "decode": "2x"},
+    "balanced": {"encode": "1.5x", "decode": "1.25x"},
+    "best": {"encode": "0.2x", "decode": "0.25x"},
+}
+CROP_SPEED = 6  # over the whole picture
+GROWTH = 1.3  # of the time for each pixel
+BYTES_PER_PIXEL = 4
 GUARDS = ("ms_ssim", "ciede2000")
 
 
@@ -38,36 +51,41 @@ def guard_anchor() -> rd.Results:
     return sweep_kodak([rd.Codec("openjpeg-run", peer.encode, peer.decode, peer.settings)], GUARDS)
 
 
-@pytest.mark.parametrize("effort", GOALS)
+@pytest.mark.parametrize("effort", EFFORTS)
 def test_size(effort: str) -> None:
+    def check(results: rd.Results, name: str, anchor: str, metric: str) -> None:
+        most = BD_RATES[effort][metric]
+        assert record_bd_rate(results, name, anchor, metric, goal=f"{most}%") <= most, metric
+
     name = f"wavelet-{effort}"
-    record_bd_rate(
-        sweep_kodak([f"{name}-psnr"], ["psnr"]), f"{name}-psnr", "openjpeg", goal=GOALS[effort][0]
-    )
+    check(sweep_kodak([f"{name}-psnr"], ["psnr"]), f"{name}-psnr", "openjpeg", "psnr")
     results = sweep_kodak([name], ["ssimulacra2", *GUARDS])
-    record_bd_rate(results, name, "openjpeg", "ssimulacra2", goal=GOALS[effort][1])
+    check(results, name, "openjpeg", "ssimulacra2")
     for metric in GUARDS:
-        record_bd_rate(results + guard_anchor(), name, "openjpeg-run", metric, goal="0%")
+        check(results + guard_anchor(), name, "openjpeg-run", metric)
 
 
 def test_lossless(kodak_images: list[Pixels]) -> None:
     sizes = [len(codec.encode(image, "wavelet", lossless=True)) for image in kodak_images]
-    record("wavelet lossless", f"{8 * np.mean(sizes) / (768 * 512):.3f} bits per pixel", "9.4")
+    bits = 8 * np.mean(sizes) / (768 * 512)
+    record("wavelet lossless", f"{bits:.3f} bits per pixel", f"{LOSSLESS_BITS}")
+    assert bits <= LOSSLESS_BITS
 
 
-@pytest.mark.parametrize("effort", GOALS)
+@pytest.mark.parametrize("effort", EFFORTS)
 def test_quality_scale(kodak_images: list[Pixels], effort: str) -> None:
     def gap(image: Pixels, quality: int) -> float:
         ours = codec.decode(codec.encode(image, "wavelet", quality=quality, effort=effort))
         theirs = pillow_decode(pillow_encode(image, quality=quality))
         return codec.metrics.ssimulacra2(image, ours) - codec.metrics.ssimulacra2(image, theirs)
 
-    gaps = (np.mean([gap(image, quality) for image in kodak_images]) for quality in (50, 75, 90))
+    gaps = [np.mean([gap(image, quality) for image in kodak_images]) for quality in (50, 75, 90)]
     record(
         f"wavelet-{effort} minus libjpeg-turbo, quality 50, 75, 90",
         ", ".join(f"{g:+.1f}" for g in gaps),
-        "within 3",
+        f"within {QUALITY_GAP}",
     )
+    assert np.abs(gaps).max() <= QUALITY_GAP
 
 
 def quality_for_one_bit(image: Pixels, effort: str) -> float:
@@ -77,7 +95,7 @@ def quality_for_one_bit(image: Pixels, effort: str) -> float:
 
 
 @pytest.mark.parametrize("direction", ["encode", "decode"])
-@pytest.mark.parametrize("effort", GOALS)
+@pytest.mark.parametrize("effort", EFFORTS)
 def test_speed(benchmark: Any, kodak_images: list[Pixels], effort: str, direction: str) -> None:
     images = kodak_images[::4]
     qualities = [quality_for_one_bit(image, effort) for image in images]
@@ -96,7 +114,7 @@ def test_speed(benchmark: Any, kodak_images: list[Pixels], effort: str, directio
             encode,
             {"OpenJPEG": lambda: list(map(openjpeg, images))},
             rounds=3,
-            goal=GOALS[effort][2],
+            goal=SPEEDS[effort][direction],
         )
         return
     ours, theirs = encode(), list(map(openjpeg, images))
@@ -106,32 +124,75 @@ def test_speed(benchmark: Any, kodak_images: list[Pixels], effort: str, directio
         name,
         lambda: [codec.decode(data, threads=1).size for data in ours],
         peers,
-        goal=GOALS[effort][3],
+        goal=SPEEDS[effort][direction],
     )
 
 
-def clocks() -> Pixels:
-    return np.array([time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_utime])
+def mosaic(kodak_images: list[Pixels], width: int, height: int) -> Pixels:
+    """Three photographs side by side, 1.2 megapixels, repeated to any size."""
+    row = np.hstack(kodak_images[:3])
+    return np.pad(row, ((0, height - row.shape[0]), (0, width - row.shape[1]), (0, 0)), "wrap")
 
 
-@pytest.mark.parametrize("effort", GOALS)
-def test_scaling(kodak_images: list[Pixels], effort: str) -> None:
-    """User time leaves out what the system takes to supply fresh memory."""
-    tile, times = np.hstack(kodak_images[:3]), []
-    for down, across, calls in (1, 1, 5), (5, 2, 1), (10, 4, 1):  # 1.2, 12 and 47 megapixels
-        image, best = np.tile(tile, (down, across, 1)), np.full((2, 2), np.inf)
-        for _ in range(2):
-            start = clocks()
-            files = [codec.encode(image, "wavelet", effort=effort, threads=1) for _ in range(calls)]
-            middle = clocks()
-            for data in files:
-                codec.decode(data, threads=1)
-            best = np.minimum(best, [middle - start, clocks() - middle])
-        times.append(best / (calls * image.size))
-    growth = np.max(times[1:], axis=0) / times[0]
-    for name, (wall, user) in zip(("encode", "decode"), growth, strict=True):
-        record(
-            f"wavelet-{effort} {name} time per pixel, up to 47 MP",
-            f"{wall:.2f}x ({user:.2f}x in user time)",
-            "1.3x",
-        )
+def seconds(work: Callable[[], object], calls: int = 1) -> float:
+    start = time.perf_counter()
+    for _ in range(calls):
+        work()
+    return (time.perf_counter() - start) / calls
+
+
+@pytest.mark.parametrize("effort", [*EFFORTS, "lossless"])
+def test_crop(kodak_images: list[Pixels], effort: str) -> None:
+    """The second box lies on the corners of tiles, where it needs the most."""
+    options: dict[str, Any] = {"lossless": True} if effort == "lossless" else {"effort": effort}
+    data = codec.encode(mosaic(kodak_images, 6000, 4167), "wavelet", **options)
+    pictures = []
+    whole = min(seconds(lambda: pictures.append(codec.decode(data, threads=1))) for _ in range(2))
+    ratios = []
+    for left, top in (2345, 1111), (2048, 2048):
+        box = left, top, left + 256, top + 256
+        crop = functools.partial(codec.decode, data, crop=box, threads=1)
+        assert np.array_equal(crop(), pictures[0][top : top + 256, left : left + 256])
+        ratios.append(whole / min(seconds(crop) for _ in range(3)))
+    figure = ", ".join(f"{ratio:.1f}x" for ratio in ratios)
+    record(f"wavelet-{effort} 256x256 of 25 MP, over the whole", figure, f"{CROP_SPEED}x")
+    assert min(ratios) >= CROP_SPEED
+
+
+@pytest.mark.parametrize("direction", ["encode", "decode"])
+def test_scaling(kodak_images: list[Pixels], direction: str) -> None:
+    def work_on(image: Pixels) -> Callable[[], object]:
+        encode = functools.partial(codec.encode, image, "wavelet", effort="fast", threads=1)
+        if direction == "encode":
+            return encode
+        return functools.partial(codec.decode, encode(), threads=1)
+
+    small, large = mosaic(kodak_images, 2304, 512), mosaic(kodak_images, 9216, 5248)
+    on_small, on_large = work_on(small), work_on(large)
+    times = np.min([(seconds(on_small, 10), seconds(on_large)) for _ in range(3)], axis=0)
+    growth = (times[1] / large.size) / (times[0] / small.size)
+    name = f"wavelet-fast {direction} time per pixel, 48 MP over 1.2 MP"
+    record(name, f"{growth:.2f}x", f"{GROWTH}x")
+    assert growth < GROWTH
+
+
+@pytest.mark.parametrize("effort", ["fast", "balanced"])
+@pytest.mark.parametrize(("width", "height"), [(4000, 3000), (8000, 6000)])
+def test_memory(
+    kodak_images: list[Pixels], tmp_path: Path, effort: str, width: int, height: int
+) -> None:
+    """The rise of a new process's peak, with two threads, less the size of the output."""
+    image, pixels = mosaic(kodak_images, width, height), width * height
+    source, file = str(tmp_path / "image.npy"), tmp_path / "image.cdc"
+    np.save(source, image)
+    encoding = extra_memory(
+        f"image = np.load({source!r})",
+        f"codec.save({str(file)!r}, image, effort={effort!r}, threads=2)",
+    )
+    decoding = extra_memory(
+        f"data = open({str(file)!r}, 'rb').read()", "codec.decode(data, threads=2)"
+    )
+    extra = (encoding - file.stat().st_size) / pixels, (decoding - image.size) / pixels
+    name = f"wavelet-{effort} bytes a pixel at {pixels / 1e6:.0f} MP: encode, decode"
+    record(name, f"{extra[0]:.1f}, {extra[1]:.1f}", f"{BYTES_PER_PIXEL}" * (effort == "fast"))
+    assert max(extra) <= BYTES_PER_PIXEL * (1 if effort == "fast" else 1.25)

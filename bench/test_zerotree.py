@@ -11,13 +11,25 @@ import codec
 from bench.harness import race, record
 from bench.quality import record_bd_rate, sweep_kodak
 from codec import rd
-from codec._image import Pixels
+from codec._base.image import Pixels
 from codec.metrics import ssimulacra2
 from tests.support import pillow_decode, pillow_encode
 
 pytestmark = pytest.mark.parametrize("format", ["ezw", "spiht"])
 RATES = (0.12, 0.25, 0.5, 0.9, 1.5, 2.3, 3.4)
 GOALS = {"ezw": "+25%", "spiht": "+12%"}
+# The figures of docs/zerotree.md, and how far a result may be worse.
+BD_RATES = {  # on PSNR and on SSIMULACRA 2, in per cent
+    ("ezw", "psnr"): (9.4, 1.9),
+    ("ezw", "perceptual"): (12.9, -5.0),
+    ("spiht", "psnr"): (-1.1, -3.7),
+    ("spiht", "perceptual"): (1.6, -10.9),
+}
+BD_RATE_MARGIN = 0.3
+LOSSLESS_BPP = {"ezw": 9.22, "spiht": 9.11}
+LOSSLESS_MARGIN = 0.01
+QUALITY_GAPS = {"ezw": {50: -1.1, 75: 0.8, 90: 0.7}, "spiht": {50: -1.7, 75: 0.5, 90: 0.7}}
+QUALITY_MARGIN = 0.2  # either way, since the aim is to match
 ONE_BIT_QUALITY = 60  # about 1 bit per pixel on Kodak
 
 
@@ -27,16 +39,19 @@ def test_bd_rate(format: str, tune: str) -> None:
     settings = [{"bpp": bpp, "tune": tune} for bpp in RATES]
     named = rd.Codec.named(format, settings)
     results = sweep_kodak([rd.Codec(name, named.encode, named.decode, named.settings)])
-    record_bd_rate(results, name, "openjpeg", goal=GOALS[format])
-    record_bd_rate(results, name, "openjpeg", "ssimulacra2")
+    on_psnr = record_bd_rate(results, name, "openjpeg", goal=GOALS[format])
+    on_look = record_bd_rate(results, name, "openjpeg", "ssimulacra2")
+    documented_psnr, documented_look = BD_RATES[format, tune]
+    assert on_psnr <= documented_psnr + BD_RATE_MARGIN
+    assert on_look <= documented_look + BD_RATE_MARGIN
 
 
 def test_lossless(kodak_images: list[Pixels], format: str) -> None:
     files = [codec.encode(image, format, lossless=True) for image in kodak_images]
     assert all(map(np.array_equal, map(codec.decode, files), kodak_images))
-    record(
-        f"{format}, lossless", f"{8 * np.mean([len(data) for data in files]) / (768 * 512):.2f} bpp"
-    )
+    bpp = 8 * np.mean([len(data) for data in files]) / (768 * 512)
+    record(f"{format}, lossless", f"{bpp:.2f} bpp")
+    assert bpp <= LOSSLESS_BPP[format] + LOSSLESS_MARGIN
 
 
 @pytest.mark.parametrize("quality", [50, 75, 90])
@@ -51,6 +66,7 @@ def test_quality(kodak_images: list[Pixels], format: str, quality: int) -> None:
         f"{np.mean(gaps):+.1f}",
         "within 3",
     )
+    assert np.mean(gaps) == pytest.approx(QUALITY_GAPS[format][quality], abs=QUALITY_MARGIN)
 
 
 @pytest.mark.parametrize("direction", ["encode", "decode"])
