@@ -16,8 +16,13 @@ PACKAGE = Path(__file__).parents[1] / "codec"
 LAYERS = (
     ("library",),
     ("include", "cdc"),
-    ("jpeg/decode", "jpeg/encode"),
-    ("jpeg/common", "wavelet", "zerotree", "dpcm", "blocks", "palette", "metrics", "raster", "png"),
+    ("jpeg/pack",),
+    ("jpeg/decode", "jpeg/encode", "jpeg/model", "jpeg2000/decode", "jpeg2000/encode"),
+    ("jpeg2000/ebcot", "jpeg2000/ht"),
+    (
+        *("jpeg/common", "jpeg2000/common", "wavelet", "zerotree", "dpcm", "blocks"),
+        *("palette", "metrics", "raster", "png"),
+    ),
     ("dsp", "entropy", "resize"),
     ("simd",),
     ("base",),
@@ -45,10 +50,9 @@ def folder_of(name: str) -> str:
 def may_include(folder: str, other: str) -> bool:
     if folder == other:
         return True
-    # The two directions of a coder are above its common folder, and not above other coders.
-    is_other_coder = DEPTHS[other] == DEPTHS["jpeg/common"] and folder_of(other) != folder_of(
-        folder
-    )
+    # The parts of a coder are above its common folder, and not above other coders.
+    is_coder = DEPTHS[other] <= DEPTHS["jpeg/common"]
+    is_other_coder = is_coder and folder_of(other) != folder_of(folder)
     return DEPTHS[other] > DEPTHS[folder] and not (folder_of(folder) and is_other_coder)
 
 
