@@ -15,15 +15,15 @@ static void transform_row(const Level *l, int y) {
     int width = l->rows.width, lows = (width + 1) / 2, highs = width / 2;
     if (width == 1) return;
     int32_t *row = lifting_row(&l->rows, y);
-    int32_t *low = l->scratch, *high = low + lifting_high_start(width);
+    int32_t *low = l->scratch, *high = low + lifting_second_start(width);
     if (l->steps.inverse) {
         memcpy(low, row, lows * sizeof *row);
         memcpy(high, row + lows, highs * sizeof *row);
-        lifting_across(&l->steps, l->scratch, width);
+        lifting_across(&l->steps, &l->rows, l->scratch);
         l->steps.kernels->merge(row, width, low, high);
     } else {
         l->steps.kernels->split(row, width, low, high);
-        lifting_across(&l->steps, l->scratch, width);
+        lifting_across(&l->steps, &l->rows, l->scratch);
         memcpy(row, low, lows * sizeof *row);
         memcpy(row + lows, high, highs * sizeof *row);
     }
@@ -84,7 +84,7 @@ static LiftingRows rows_of_level(const Plane *plane, int level) {
                          .data = plane->data,
                          .stride = plane->stride,
                          .kept = height,
-                         .high_start = (width + 1) / 2,
+                         .second_start = (width + 1) / 2,
                          .length = width};
 }
 
@@ -93,6 +93,7 @@ static Status transform(Context *ctx, const Plane *plane, Lifting lifting, int f
                         bool inverse) {
     assert(plane->width > 0 && plane->height > 0);
     assert(first >= 0 && end <= LIFTING_MAX_LEVELS);
+    assert(lifting != LIFTING_97_FLOAT);
     Level l = {.steps = lifting_steps(ctx, lifting, inverse)};
     ALLOCATE_ZEROED(ctx, l.scratch, lifting_padded_length(plane->width));
     ALLOCATE(ctx, l.moved, plane->height);

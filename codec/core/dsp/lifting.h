@@ -19,6 +19,9 @@ typedef enum {
     LIFTING_97,
     /* Exactly reversible. The low band keeps the range of the samples. */
     LIFTING_53,
+    /* For dsp/lines.h only. The samples are the bits of floats, and the gains are those of T.800
+     * F.3.8: 1 for a flat low band, and 2 for a high band of alternating samples. */
+    LIFTING_97_FLOAT,
 } Lifting;
 
 /* After this many, every plane has a low band of one sample. */
@@ -42,6 +45,9 @@ typedef struct {
     void (*lift)(int32_t *to, const int32_t *a, const int32_t *b, int count, int32_t weight,
                  bool undo);
     void (*scale)(int32_t *row, int count, int32_t factor);
+    /* The same on the bits of floats, in whole vectors. */
+    void (*lift_floats)(int32_t *to, const int32_t *a, const int32_t *b, int count, float weight);
+    void (*scale_floats)(int32_t *row, int count, float factor);
     void (*split)(const int32_t *row, int count, int32_t *even, int32_t *odd);
     void (*merge)(int32_t *row, int count, const int32_t *even, const int32_t *odd);
 } LiftingKernels;

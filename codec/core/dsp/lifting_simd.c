@@ -18,6 +18,9 @@ INLINE int32_t times(int32_t value, int whole, int fraction) {
 }
 
 INLINE vi32 vector_times(vi32 value, int whole, int fraction) {
+    /* The weights of 5/3 are shifts. */
+    if (__builtin_constant_p(fraction) && fraction == -ONE / 2) return -(value >> 1);
+    if (__builtin_constant_p(fraction) && fraction == ONE / 4) return (value + 2) >> 2;
     vi32 low = madd((vi16)value, splat_pair(fraction, 0));
     vi32 high = madd((vi16)(value + HALF_CARRY), splat_pair(0, fraction));
     return whole * value + 2 * high + ((low + ONE / 2) >> LIFTING_WEIGHT_BITS);
@@ -37,7 +40,13 @@ static void lift(int32_t *restrict to, const int32_t *a, const int32_t *b, int c
                  int32_t weight, bool undo) {
     assert(weight > -2 * ONE && weight < ONE);
     /* Each call is inlined, and its constants spare two multiplications. */
-    if (weight < -ONE) {
+    if (weight == -ONE / 2) {
+        if (undo) lift_by(to, a, b, count, 0, -ONE / 2, -1);
+        else lift_by(to, a, b, count, 0, -ONE / 2, 1);
+    } else if (weight == ONE / 4) {
+        if (undo) lift_by(to, a, b, count, 0, ONE / 4, -1);
+        else lift_by(to, a, b, count, 0, ONE / 4, 1);
+    } else if (weight < -ONE) {
         if (undo) lift_by(to, a, b, count, -1, weight + ONE, -1);
         else lift_by(to, a, b, count, -1, weight + ONE, 1);
     } else {
@@ -52,6 +61,21 @@ static void scale(int32_t *row, int count, int32_t factor) {
     for (; i + N32 <= count; i += N32)
         store_i32(row + i, vector_times(load_i32(row + i), 1, factor - ONE));
     for (; i < count; i++) row[i] = times(row[i], 1, factor - ONE);
+}
+
+static void lift_floats(int32_t *restrict to, const int32_t *a, const int32_t *b, int count,
+                        float weight) {
+    assert(count % N32 == 0);
+    for (ptrdiff_t i = 0; i < count; i += N32) {
+        vf32 change = ((vf32)load_i32(a + i) + (vf32)load_i32(b + i)) * weight;
+        store_i32(to + i, (vi32)((vf32)load_i32(to + i) + change));
+    }
+}
+
+static void scale_floats(int32_t *row, int count, float factor) {
+    assert(count % N32 == 0);
+    for (ptrdiff_t i = 0; i < count; i += N32)
+        store_i32(row + i, (vi32)((vf32)load_i32(row + i) * factor));
 }
 
 /* These are plain loops, which the compiler turns into vector code for each tier. */
@@ -74,4 +98,4 @@ static void merge(int32_t *restrict row, int count, const int32_t *restrict even
     if (count % 2) row[count - 1] = even[count / 2];
 }
 
-const LiftingKernels TIERED(lifting) = {lift, scale, split, merge};
+const LiftingKernels TIERED(lifting) = {lift, scale, lift_floats, scale_floats, split, merge};

@@ -4,8 +4,18 @@
 /* The samples of a level that some of its coefficients depend on. */
 static Area samples_behind(const DwtShape *shape, int level, Area coefficients) {
     if (area_size(coefficients) == 0) return (Area){0};
-    return area_grown(area_times(coefficients, 2), lifting_step_count(shape->lifting),
-                      low_band_side(shape->width, level), low_band_side(shape->height, level));
+    Area grown = area_grown(area_times(coefficients, 2), lifting_step_count(shape->lifting),
+                            INT32_MAX, INT32_MAX);
+    return area_overlap(grown, dwt_level_area(shape, level));
+}
+
+DwtParts dwt_parts_for_writer(const DwtShape *shape, Area samples, DwtWriter write, void *owner) {
+    DwtParts parts = {.write = write, .owner = owner};
+    for (int level = 0; level < shape->levels; level++)
+        for (int orientation = 0; orientation < DWT_DETAIL_BANDS; orientation++)
+            parts.details[level][orientation].area = dwt_band_area(samples, level, orientation);
+    parts.low.area = dwt_band_area(samples, shape->levels, DWT_LL);
+    return parts;
 }
 
 Status dwt_start_analysis(Context *ctx, DwtAnalysis *analysis, const DwtShape *shape,
@@ -25,11 +35,15 @@ Status dwt_start_analysis(Context *ctx, DwtAnalysis *analysis, const DwtShape *s
 }
 
 /* `row` is row `y` of a band, from column `left` on. */
-static void keep(const DwtPart *part, const int32_t *row, int left, int y) {
+static void keep(const DwtParts *parts, int level, DwtOrientation orientation, const int32_t *row,
+                 int left, int y) {
+    const DwtPart *part = orientation == DWT_LL ? &parts->low : &parts->details[level][orientation];
     const Area area = part->area;
     if (area_width(area) == 0 || !interval_holds(area.y, y)) return;
-    int32_t *to = part->data + (y - area.y.start) * part->stride;
-    memcpy(to, row + (area.x.start - left), area_width(area) * sizeof *to);
+    row += area.x.start - left;
+    if (parts->write) parts->write(parts->owner, level, orientation, y, area.x, row);
+    else
+        memcpy(part->data + (y - area.y.start) * part->stride, row, area_width(area) * sizeof *row);
 }
 
 static void push(DwtAnalysis *analysis, int level, const int32_t *samples);
@@ -38,18 +52,21 @@ static void push(DwtAnalysis *analysis, int level, const int32_t *samples);
 static void leave(DwtAnalysis *analysis, int level, int leaving) {
     const DwtLines *lines = &analysis->lines;
     const DwtLevel *l = &lines->level[level];
+    if (lines->down_first) lifting_across(&lines->steps, &l->rows, lifting_row(&l->rows, leaving));
     lifting_scale(&lines->steps, &l->rows, leaving);
-    const int32_t *low = lifting_row(&l->rows, leaving), *high = low + l->rows.high_start;
-    const DwtPart *parts = analysis->parts.details[level];
-    const int left = l->area.x.start / 2, y = (l->area.y.start + leaving) / 2;
-    if (leaving % 2) {
-        keep(&parts[DWT_LH], low, left, y);
-        keep(&parts[DWT_HH], high, left, y);
+    const int32_t *low = lifting_low_half(&l->rows, leaving);
+    const int32_t *high = lifting_high_half(&l->rows, leaving);
+    const int low_left = (l->area.x.start + 1) / 2, high_left = l->area.x.start / 2;
+    const int y = (l->area.y.start + leaving) / 2;
+    if (lifting_is_high_row(&l->rows, leaving)) {
+        keep(&analysis->parts, level, DWT_LH, low, low_left, y);
+        keep(&analysis->parts, level, DWT_HH, high, high_left, y);
         return;
     }
-    keep(&parts[DWT_HL], high, left, y);
+    keep(&analysis->parts, level, DWT_HL, high, high_left, y);
     const Area next = lines->level[level + 1].area;
-    if (area_holds(next, next.x.start, y)) push(analysis, level + 1, low + (next.x.start - left));
+    if (area_holds(next, next.x.start, y))
+        push(analysis, level + 1, low + (next.x.start - low_left));
 }
 
 static void push(DwtAnalysis *analysis, int level, const int32_t *samples) {
@@ -58,12 +75,12 @@ static void push(DwtAnalysis *analysis, int level, const int32_t *samples) {
     const int entering = l->entered++;
     assert(entering < area_height(l->area));
     if (level == analysis->lines.levels) {
-        keep(&analysis->parts.low, samples, l->area.x.start, l->area.y.start + entering);
+        keep(&analysis->parts, level, DWT_LL, samples, l->area.x.start, l->area.y.start + entering);
         return;
     }
     int32_t *row = lifting_row(&l->rows, entering);
-    steps->kernels->split(samples, l->rows.width, row, row + l->rows.high_start);
-    lifting_across(steps, row, l->rows.width);
+    steps->kernels->split(samples, l->rows.width, row, row + l->rows.second_start);
+    if (!analysis->lines.down_first) lifting_across(steps, &l->rows, row);
 
     /* The last row takes the sweep to its end. */
     const int lag = lifting_lag(steps);

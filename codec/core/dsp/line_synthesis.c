@@ -1,34 +1,46 @@
 /* Rows are pulled from the finest level, and each level pulls its low band from the next. */
 #include "dsp/lines.h"
 
-/* It starts on an even sample. It ends after an odd one, which the first step does not change, so
- * that a margin of one less is enough there. */
-static Interval with_margin(Interval wanted, int steps, int side) {
-    return (Interval){MAX(wanted.start - steps, 0) & ~1, MIN((wanted.end + steps) & ~1, side)};
+/* Inside the plane it starts on an even sample. It ends after an odd one, which the first step does
+ * not change, so that a margin of one less is enough there. */
+static Interval with_margin(Interval wanted, int steps, Interval side) {
+    Interval grown = {(wanted.start - steps) & ~1, (wanted.end + steps) & ~1};
+    return interval_overlap(grown, side);
 }
 
 /* The samples of a level that take part in making the wanted ones. */
 static Area area_for(const DwtShape *shape, int level, Area wanted) {
+    if (area_size(wanted) == 0) return (Area){0};
     if (level == shape->levels) return wanted;
-    int steps = lifting_step_count(shape->lifting);
-    return (Area){with_margin(wanted.x, steps, low_band_side(shape->width, level)),
-                  with_margin(wanted.y, steps, low_band_side(shape->height, level))};
+    const int steps = lifting_step_count(shape->lifting);
+    const Area plane = dwt_level_area(shape, level);
+    return (Area){with_margin(wanted.x, steps, plane.x), with_margin(wanted.y, steps, plane.y)};
 }
 
-static Area low_half(Area area) { return area_divided(area, 2, 2); }
+static Area low_half(Area area) { return dwt_band_area(area, 1, DWT_LL); }
+
+/* The same for a window of the finest level. */
+static Area area_behind(const DwtShape *shape, Area window, int level) {
+    assert(level >= 0 && level <= shape->levels);
+    for (int finer = 0; finer < level; finer++) window = low_half(area_for(shape, finer, window));
+    return area_for(shape, level, window);
+}
 
 Area dwt_synthesis_reads(const DwtShape *shape, Area window, int level) {
-    assert(level >= 0 && level <= shape->levels);
-    for (int finer = 0; finer < MIN(level + 1, shape->levels); finer++)
-        window = low_half(area_for(shape, finer, window));
-    return window;
+    Area area = area_behind(shape, window, level);
+    return level == shape->levels ? area : area_divided(area, 2, 2);
+}
+
+Area dwt_synthesis_band(const DwtShape *shape, Area window, int level, DwtOrientation orientation) {
+    assert((orientation == DWT_LL) == (level == shape->levels));
+    return dwt_band_area(area_behind(shape, window, level), 0, orientation);
 }
 
 Status dwt_start_synthesis(Context *ctx, DwtSynthesis *synthesis, const DwtShape *shape,
                            Area window, DwtReader read, void *owner) {
     assert(shape->levels >= 0 && shape->levels <= DWT_MAX_LINE_LEVELS);
-    assert(window.x.start >= 0 && window.x.end <= shape->width && area_width(window) > 0);
-    assert(window.y.start >= 0 && window.y.end <= shape->height && area_height(window) > 0);
+    assert(area_size(window) > 0);
+    assert(area_size(area_overlap(window, dwt_level_area(shape, 0))) == area_size(window));
     synthesis->read = read;
     synthesis->owner = owner;
     for (int level = 0; level <= shape->levels; level++) {
@@ -45,15 +57,21 @@ static void pull(DwtSynthesis *synthesis, int level, int32_t *samples);
 /* Fills the two halves of the row that enters the sweep. */
 static void enter(DwtSynthesis *synthesis, int level, int entering) {
     const DwtLevel *l = &synthesis->lines.level[level];
-    int32_t *low = lifting_row(&l->rows, entering), *high = low + l->rows.high_start;
+    int32_t *low = lifting_low_half(&l->rows, entering);
+    int32_t *high = lifting_high_half(&l->rows, entering);
     const Interval lows = dwt_halved(l->area.x, 1, false), highs = dwt_halved(l->area.x, 1, true);
     const int y = (l->area.y.start + entering) / 2;
-    const bool odd = entering % 2;
-    if (odd) synthesis->read(synthesis->owner, level, DWT_LH, y, lows, low);
-    else pull(synthesis, level + 1, low);
+    const bool odd = lifting_is_high_row(&l->rows, entering);
+    if (interval_length(lows) > 0) {
+        if (odd) synthesis->read(synthesis->owner, level, DWT_LH, y, lows, low);
+        else pull(synthesis, level + 1, low);
+    }
     if (interval_length(highs) > 0)
         synthesis->read(synthesis->owner, level, odd ? DWT_HH : DWT_HL, y, highs, high);
-    lifting_scale(&synthesis->lines.steps, &l->rows, entering);
+    const LiftingSteps *steps = &synthesis->lines.steps;
+    lifting_scale(steps, &l->rows, entering);
+    if (synthesis->lines.down_first)
+        lifting_across(steps, &l->rows, lifting_row(&l->rows, entering));
 }
 
 static void pull(DwtSynthesis *synthesis, int level, int32_t *samples) {
@@ -72,12 +90,12 @@ static void pull(DwtSynthesis *synthesis, int level, int32_t *samples) {
         lifting_down(steps, &l->rows, l->entered);
     }
     int32_t *row = lifting_row(&l->rows, leaving);
-    lifting_across(steps, row, l->rows.width);
+    if (!synthesis->lines.down_first) lifting_across(steps, &l->rows, row);
 
-    const int first = wanted->x.start - l->area.x.start, count = area_width(*wanted);
-    const int32_t *low = row + first / 2, *high = row + l->rows.high_start + first / 2;
-    if (first % 2) steps->kernels->merge(samples, count, high, low + 1);
-    else steps->kernels->merge(samples, count, low, high);
+    const int skipped = wanted->x.start - l->area.x.start, count = area_width(*wanted);
+    const int32_t *first = row + skipped / 2, *second = row + l->rows.second_start + skipped / 2;
+    if (skipped % 2) steps->kernels->merge(samples, count, second, first + 1);
+    else steps->kernels->merge(samples, count, first, second);
 }
 
 void dwt_synthesize_row(DwtSynthesis *synthesis, int32_t *samples) { pull(synthesis, 0, samples); }

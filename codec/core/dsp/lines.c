@@ -5,16 +5,19 @@ static LiftingRows padded_rows(const LiftingSteps *steps, Area area) {
     int length = lifting_padded_length(width);
     return (LiftingRows){.width = width,
                          .height = height,
+                         .odd_left = area.x.start % 2,
+                         .odd_top = area.y.start % 2,
                          /* With an odd number of cache lines, the rows do not compete for them. */
                          .stride = length + LIFTING_VECTOR,
                          .kept = MIN(lifting_lag(steps) + 1, height),
-                         .high_start = lifting_high_start(width),
+                         .second_start = lifting_second_start(width),
                          .length = length - LIFTING_VECTOR};
 }
 
 Status dwt_start_lines(Context *ctx, DwtLines *lines, const DwtShape *shape, bool inverse) {
     lines->steps = lifting_steps(ctx, shape->lifting, inverse);
     lines->levels = shape->levels;
+    lines->down_first = shape->down_first;
     size_t needed = 0;
     for (int level = 0; level <= shape->levels; level++) {
         DwtLevel *l = &lines->level[level];

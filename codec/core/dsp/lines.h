@@ -9,7 +9,8 @@
 #include "dsp/area.h"
 #include "dsp/lifting_steps.h"
 
-enum { DWT_MAX_LINE_LEVELS = 16 };
+/* The levels are as many as JPEG 2000 allows. A coordinate leaves room for margins in an int. */
+enum { DWT_MAX_LINE_LEVELS = 32, DWT_MAX_COORDINATE = INT32_MAX - 64 };
 
 /* HL is high across, and LH is high down. */
 typedef enum { DWT_HL, DWT_LH, DWT_HH, DWT_LL } DwtOrientation;
@@ -19,19 +20,30 @@ enum { DWT_DETAIL_BANDS = 3 /* in a level */ };
 typedef struct {
     Lifting lifting;
     int width, height, levels;
+    /* Where the plane starts. Windows, areas and rows count from the grid's origin, as in T.800
+     * B.5, and a sample at an odd place is a high one. */
+    int left, top;
+    /* Whether analysis lifts down the columns first, as JPEG 2000 does. Rounding makes it matter.
+     */
+    bool down_first;
 } DwtShape;
 
 INLINE int dwt_halvings(int level, DwtOrientation orientation) {
     return orientation == DWT_LL ? level : level + 1;
 }
 
-INLINE Interval dwt_halved(Interval samples, int halvings, bool high) {
-    int end = low_band_side(samples.end, halvings);
-    if (high) end = low_band_side(samples.end, halvings - 1) - end;
-    return (Interval){samples.start >> halvings, end};
+/* The first coefficient of a band that lies at or after a sample (T.800, B-15). */
+INLINE int dwt_coefficient_at(int sample, int halvings, bool high) {
+    int64_t spacing = (int64_t)1 << halvings, offset = high ? spacing / 2 : 0;
+    return (int)((sample - offset + spacing - 1) >> halvings);
 }
 
-/* The coefficients of a band that stand for an area, which starts on one of them. */
+INLINE Interval dwt_halved(Interval samples, int halvings, bool high) {
+    return (Interval){dwt_coefficient_at(samples.start, halvings, high),
+                      dwt_coefficient_at(samples.end, halvings, high)};
+}
+
+/* The coefficients of a band that lie in an area. */
 INLINE Area dwt_band_area(Area samples, int level, DwtOrientation orientation) {
     int halvings = dwt_halvings(level, orientation);
     bool high_across = orientation == DWT_HL || orientation == DWT_HH;
@@ -40,8 +52,15 @@ INLINE Area dwt_band_area(Area samples, int level, DwtOrientation orientation) {
                   dwt_halved(samples.y, halvings, high_down)};
 }
 
+/* All the samples that a level splits. It may be empty, unless the plane starts at the origin. */
+INLINE Area dwt_level_area(const DwtShape *shape, int level) {
+    Area plane = {{shape->left, shape->left + shape->width},
+                  {shape->top, shape->top + shape->height}};
+    return dwt_band_area(plane, level, DWT_LL);
+}
+
 typedef struct {
-    Area area; /* the level's samples that take part; except in LL, it starts on even ones */
+    Area area; /* the level's samples that take part */
     LiftingRows rows;
     int entered; /* how far the sweep has come */
 } DwtLevel;
@@ -50,6 +69,7 @@ typedef struct {
 typedef struct {
     LiftingSteps steps;
     int levels;
+    bool down_first;
     DwtLevel level[DWT_MAX_LINE_LEVELS + 1];
     int32_t *memory;
     size_t capacity;
@@ -69,10 +89,20 @@ typedef struct {
     ptrdiff_t stride;
 } DwtPart;
 
+/* Takes some columns of row `y` of a band. Each band comes once, from the top down. A whole vector
+ * may be read from any of the columns. */
+typedef void (*DwtWriter)(void *owner, int level, DwtOrientation orientation, int y,
+                          Interval columns, const int32_t *from);
+
 typedef struct {
     DwtPart details[DWT_MAX_LINE_LEVELS][DWT_DETAIL_BANDS];
     DwtPart low;
+    DwtWriter write; /* if there is one, it gets the parts' rows, and they need no `data` */
+    void *owner;
 } DwtParts;
+
+/* For a writer that takes the coefficients of every band that lie in an area. */
+DwtParts dwt_parts_for_writer(const DwtShape *shape, Area samples, DwtWriter write, void *owner);
 
 /* Starts zeroed. */
 typedef struct {
@@ -83,12 +113,14 @@ typedef struct {
 /* Sets `input` to the samples that the parts depend on. */
 Status dwt_start_analysis(Context *ctx, DwtAnalysis *analysis, const DwtShape *shape,
                           const DwtParts *parts, Area *input);
-/* Takes the next row of the input. After the last one, all parts are filled. */
+/* Takes the next row of the input. After the last one, all parts are filled. With no levels, a
+ * writer is handed `samples` itself. */
 void dwt_analyze_row(DwtAnalysis *analysis, const int32_t *samples);
 
 /* ---- From bands to samples ---- */
 
-/* Copies some columns of row `y` of a band. Each band is read once, from the top down. */
+/* Copies some columns of row `y` of a band. Each band is read once, from the top down. Unless there
+ * are no levels, `to` has room for the last vector to be whole. */
 typedef void (*DwtReader)(void *owner, int level, DwtOrientation orientation, int y,
                           Interval columns, int32_t *to);
 
@@ -102,6 +134,9 @@ typedef struct {
 
 /* An area that holds all that a window reads of any band of a level, LL's too. */
 Area dwt_synthesis_reads(const DwtShape *shape, Area window, int level);
+
+/* Exactly what it reads of one band. */
+Area dwt_synthesis_band(const DwtShape *shape, Area window, int level, DwtOrientation orientation);
 
 Status dwt_start_synthesis(Context *ctx, DwtSynthesis *synthesis, const DwtShape *shape,
                            Area window, DwtReader read, void *owner);
