@@ -105,6 +105,13 @@ INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     return mask;
 }
 
+/* Bit i is set if byte i is not zero. */
+INLINE uint64_t nonzero_bytes(vu8 v) {
+    uint64_t mask = 0;
+    for (int i = 0; i < N8; i++) mask |= (v[i] != 0) << i;
+    return mask;
+}
+
 /* Splits N16 pixels of three bytes. */
 INLINE void load_rgb(const uint8_t *from, vi16 rgb[3]) {
     for (int c = 0; c < 3; c++) {

@@ -73,6 +73,12 @@ INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
            vaddvq_u16((uint16x8_t)((b != 0) & weights)) << 8;
 }
 
+INLINE uint64_t nonzero_bytes(vu8 v) {
+    const vu8 weights = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    uint8x16_t bits = (uint8x16_t)((vu8)(v != 0) & weights);
+    return vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8;
+}
+
 INLINE void load_rgb(const uint8_t *from, vi16 rgb[3]) {
     uint8x8x3_t pixels = vld3_u8(from);
     UNROLL for (int c = 0; c < 3; c++) rgb[c] = (vi16)vmovl_u8(pixels.val[c]);

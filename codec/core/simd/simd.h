@@ -81,6 +81,18 @@ INLINE int64_t sum_i32(vi32 v) {
     return sum;
 }
 
+#ifndef HAS_BYTE_COMPRESS
+/* Stores the bytes that are not zero, in order, and returns their number. It may write N8. */
+INLINE int store_nonzero_bytes(uint8_t *to, vu8 v) {
+    int count = 0;
+    UNROLL for (int i = 0; i < N8; i++) {
+        to[count] = v[i];
+        count += v[i] != 0;
+    }
+    return count;
+}
+#endif
+
 /* Transposes the 8x8 block that each lane of the eight vectors holds. */
 INLINE void transpose_lanes(vi16 v[8]) {
     vi16 a[8], b[8];

@@ -84,6 +84,8 @@ INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     return (uint16_t)~_mm_movemask_epi8(_mm_packs_epi16((vraw)(a == 0), (vraw)(b == 0)));
 }
 
+INLINE uint64_t nonzero_bytes(vu8 v) { return (uint16_t)~_mm_movemask_epi8((vraw)(v == 0)); }
+
 /* Three perfect shuffles of the 24 bytes sort them by channel. */
 INLINE void load_rgb(const uint8_t *from, vi16 rgb[3]) {
     vraw a = load128(from), b = _mm_loadl_epi64((const vraw *)(from + 16));
@@ -166,6 +168,22 @@ INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     return (uint32_t)~_mm256_movemask_epi8((vraw)(packed == 0));
 }
 
+INLINE uint64_t nonzero_bytes(vu8 v) { return (uint32_t)~_mm256_movemask_epi8((vraw)(v == 0)); }
+
+#define HAS_BYTE_COMPRESS 1
+INLINE int store_nonzero_bytes(uint8_t *to, vu8 v) {
+    uint64_t values[N8 / 8], masks[N8 / 8];
+    store_u8((uint8_t *)values, v);
+    store_u8((uint8_t *)masks, (vu8)(v != 0));
+    int count = 0;
+    UNROLL for (int i = 0; i < N8 / 8; i++) {
+        uint64_t kept = _pext_u64(values[i], masks[i]);
+        memcpy(to + count, &kept, sizeof kept);
+        count += (unsigned)__builtin_popcountll(masks[i]) / 8;
+    }
+    return count;
+}
+
 #define LANE_TABLE(f, k) ((vu8){TABLE16(f, 0, k), TABLE16(f, 0, k)})
 
 /* A lane's 8 pixels take 24 bytes: the first four lie in its front 16, and the rest in the 16 that
@@ -245,6 +263,15 @@ INLINE vi32 load_i16_as_i32(const int16_t *from) {
 INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     return _mm512_test_epi16_mask((vraw)a, (vraw)a) |
            (uint64_t)_mm512_test_epi16_mask((vraw)b, (vraw)b) << 32;
+}
+
+INLINE uint64_t nonzero_bytes(vu8 v) { return _mm512_test_epi8_mask((vraw)v, (vraw)v); }
+
+#define HAS_BYTE_COMPRESS 1
+INLINE int store_nonzero_bytes(uint8_t *to, vu8 v) {
+    uint64_t mask = nonzero_bytes(v);
+    store_u8(to, (vu8)_mm512_mask_compress_epi8((vraw)v, mask, (vraw)v));
+    return __builtin_popcountll(mask);
 }
 
 /* The mask keeps the even bytes, and so widens the samples to 16 bits. */

@@ -1,0 +1,147 @@
+/* Takes a block through its segments and passes, and looks for damage. */
+#include "base/memory.h"
+#include "jpeg2000/ebcot/decoder.h"
+
+enum { SEGMENTATION_SYMBOL = 0xA, SEGMENTATION_BITS = 4 }; /* D.5 */
+
+static uint64_t later_neighbours(int cell) {
+    int row = cell % EBCOT_ROWS;
+    uint64_t column = (1 << EBCOT_ROWS) - 1;
+    uint64_t below = 2 << row & column, beside = 7 << row >> 1 & column;
+    return (below | beside << EBCOT_ROWS) << (cell - row);
+}
+
+Status ebcot_new_decoder(Context *ctx, EbcotDecoder **decoder) {
+    EbcotDecoder *d;
+    ALLOCATE(ctx, d, 1);
+    d->kernels = KERNELS(ctx, ebcot_decoding);
+    for (int orientation = 0; orientation < EBCOT_ORIENTATIONS; orientation++)
+        for (int i = 0; i < EBCOT_NEIGHBOURHOODS; i++)
+            d->contexts_by_orientation[orientation][i] = ebcot_significance_context(orientation, i);
+    for (int i = 0; i < EBCOT_LEANINGS; i++) {
+        d->sign_contexts[i] = ebcot_sign_context(i);
+        d->sign_flips[i] = ebcot_sign_flips(i);
+    }
+    for (int i = 0; i < EBCOT_GROUP; i++) d->later_neighbours[i] = later_neighbours(i);
+    *decoder = d;
+    return STATUS_OK;
+}
+
+/* In a causal block no stripe sees the one below it (D.7). */
+static EbcotRow reach_of_row(const EbcotGrid *grid, int row, bool causal) {
+    const int last = EBCOT_ROWS - 1;
+    EbcotRow reach = {.above = -1, .below = 1, .outer = grid->pitch, .word = row * grid->stride};
+    uint32_t level = 1u << 8 * row, next_to = level << 8 | level >> 8, outer = 0;
+    if (row == 0) {
+        reach.outer = -grid->pitch;
+        reach.above = last - grid->pitch;
+        outer = causal ? 0 : 1u << 8 * last;
+    } else if (row == last) {
+        /* A sample's own sign is still 0 when it looks for those around it. */
+        reach.below = causal ? 0 : grid->pitch - last;
+        outer = 1;
+    }
+    reach.weights[0] = reach.weights[2] = level * EBCOT_ACROSS + next_to * EBCOT_DIAGONAL;
+    reach.weights[1] = next_to * EBCOT_DOWN;
+    reach.outer_weights[0] = reach.outer_weights[2] = outer * EBCOT_DIAGONAL;
+    reach.outer_weights[1] = outer * EBCOT_DOWN;
+    return reach;
+}
+
+static void list_groups(EbcotDecoder *d, const EbcotGrid *grid) {
+    d->group_count = 0;
+    for (int y = 0; y < grid->height; y += EBCOT_ROWS) {
+        uint64_t rows = EBCOT_TOP_ROW * ((1 << MIN(grid->height - y, EBCOT_ROWS)) - 1);
+        for (int x = 0; x < grid->width; x += EBCOT_GROUP_COLUMNS) {
+            int missing = MAX(x + EBCOT_GROUP_COLUMNS - grid->width, 0);
+            uint64_t samples = rows >> EBCOT_ROWS * missing;
+            d->groups[d->group_count++] = (EbcotGroup){.samples = samples,
+                                                       .insignificant = samples,
+                                                       .cell = ebcot_cell(grid, x, y),
+                                                       .word = y * grid->stride + x};
+        }
+    }
+}
+
+static void start_block(EbcotDecoder *d, const Jpeg2000BlockShape *shape, uint32_t *words) {
+    EbcotGrid grid = ebcot_grid(shape);
+    d->words = words;
+    memset(words, 0, sizeof *words * grid.stride * grid.height);
+    memset(d->neighbourhoods, 0, grid.cells);
+    memset(d->signs, 0, grid.cells);
+    /* A column of under four rows is never a run (D.3.4), so it must not look empty. */
+    if (grid.height % EBCOT_ROWS)
+        for (int x = 0; x < grid.width; x++)
+            d->neighbourhoods[ebcot_cell(&grid, x, grid.height) + EBCOT_ROWS - 1] = 1;
+    list_groups(d, &grid);
+    for (int row = 0; row < EBCOT_ROWS; row++)
+        d->rows[row] = reach_of_row(&grid, row, shape->style & JPEG2000_CAUSAL);
+    memcpy(d->significance_contexts, d->contexts_by_orientation[shape->orientation],
+           sizeof d->significance_contexts);
+    ebcot_reset_contexts(d->contexts);
+}
+
+static bool is_raw(unsigned style, int pass) {
+    return style & JPEG2000_BYPASS && pass >= EBCOT_FIRST_RAW_PASS &&
+           ebcot_pass_kind(pass) != EBCOT_CLEANUP_PASS;
+}
+
+static bool has_segmentation_symbol(EbcotDecoder *d) {
+    int symbol = 0;
+    for (int i = 0; i < SEGMENTATION_BITS; i++)
+        symbol = symbol << 1 | mq_decode(&d->mq, &d->source, &d->contexts[EBCOT_UNIFORM]);
+    return symbol == SEGMENTATION_SYMBOL;
+}
+
+/* A predictable segment (D.4.2) ends with the byte that holds the top bit of the width, unless that
+ * byte is 0xFF and left out. Up to there, the code is the bottom of the interval. */
+static bool ends_predictably(const EbcotDecoder *d, bool raw) {
+    if (d->source.at != d->source.end) return false;
+    int unread = MQ_WIDTH_BITS + d->mq.spare - d->source.padding;
+    if (unread <= 0) unread += 8;
+    if (unread <= 0 || unread > 8) return false;
+    return raw || d->mq.code >> (64 - unread) == 0;
+}
+
+/* Decodes at most `limit` passes. If it finds damage it returns false, and lowers the limit to the
+ * passes that had been found sound. */
+static bool decode_passes(EbcotDecoder *d, const Jpeg2000CodedBlock *block, int *limit) {
+    unsigned style = block->shape.style;
+    int pass = 0, sound = 0;
+    for (int i = 0; i < block->segment_count; i++) {
+        const Jpeg2000Segment *segment = &block->segments[i];
+        bool raw = is_raw(style, pass);
+        bool is_whole = segment->passes == ebcot_segment_passes(style, pass);
+        assert(segment->passes <= ebcot_segment_passes(style, pass));
+        const uint8_t *end = segment->size ? segment->data + segment->size : segment->data;
+        d->source = (MqSource){segment->data, end};
+        d->mq = mq_start_decoding(&d->source, raw);
+        for (int left = segment->passes; left > 0; left--) {
+            if (pass == *limit) return true;
+            EbcotPassKind kind = ebcot_pass_kind(pass);
+            int bit = ebcot_pass_bit(block->zero_planes, pass++);
+            assert(bit >= 1 && bit <= JPEG2000_TOP_BIT);
+            (raw ? d->kernels->raw_pass : d->kernels->pass)[kind](d, bit);
+
+            bool has_symbol = style & JPEG2000_SEGMENTATION_SYMBOLS && kind == EBCOT_CLEANUP_PASS;
+            bool has_end = style & JPEG2000_PREDICTABLE && is_whole && left == 1;
+            if ((has_symbol && !has_segmentation_symbol(d)) ||
+                (has_end && !ends_predictably(d, raw))) {
+                *limit = sound;
+                return false;
+            }
+            if (has_symbol || has_end) sound = pass;
+            if (style & JPEG2000_RESET) ebcot_reset_contexts(d->contexts);
+        }
+    }
+    return true;
+}
+
+bool ebcot_decode(EbcotDecoder *d, const Jpeg2000CodedBlock *block, uint32_t *words) {
+    int limit = JPEG2000_MAX_PASSES;
+    start_block(d, &block->shape, words);
+    if (decode_passes(d, block, &limit)) return true;
+    start_block(d, &block->shape, words);
+    decode_passes(d, block, &limit);
+    return false;
+}
