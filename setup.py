@@ -33,8 +33,8 @@ WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wno-missing-field-initializers", "
 if os.environ.get("CODEC_WERROR"):
     WARNINGS.append("-Werror")
 
-# core/platform/cpu.c tests for the same features.
-AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
+# core/platform/cpu.c tests for the same features, except LZCNT, which all that have BMI2 have.
+AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
 AVX512 = [f"-mavx512{part}" for part in ("f", "bw", "dq", "vl", "vbmi", "vbmi2")]
 TIERS: dict[str, list[str]] = {"baseline": []}
 if (os.environ.get("ARCHFLAGS") or sysconfig.get_platform()).endswith("x86_64") and not GENERIC:

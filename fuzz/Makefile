@@ -27,7 +27,7 @@ CFLAGS := -std=gnu11 -O1 -g -fwrapv -ffp-contract=off -pthread -I$(CORE) -I$(FOU
 
 # The same tiers as in setup.py.
 TIERS := baseline $(if $(filter x86_64-address,$(shell uname -m)-$(CHECK)),avx2 avx512)
-FLAGS_avx2 := -mavx2 -mbmi -mbmi2 -mpopcnt
+FLAGS_avx2 := -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt
 FLAGS_avx512 := $(FLAGS_avx2) $(addprefix -mavx512,f bw dq vl vbmi vbmi2)
 
 # The folders that read no file are left out.
