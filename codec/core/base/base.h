@@ -38,6 +38,15 @@ INLINE uint64_t load_be64(const uint8_t *from) {
     return __builtin_bswap64(value);
 }
 
+/* Every processor that the core is built for is little-endian. */
+INLINE uint64_t load_le64(const void *from) {
+    uint64_t value;
+    memcpy(&value, from, 8);
+    return value;
+}
+
+INLINE void store_le64(void *to, uint64_t value) { memcpy(to, &value, 8); }
+
 INLINE void store_be64(uint8_t *to, uint64_t value) {
     value = __builtin_bswap64(value);
     memcpy(to, &value, 8);

@@ -105,6 +105,13 @@ INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     return mask;
 }
 
+/* Bit i is set if element i is not zero. */
+INLINE uint32_t nonzero_mask_i32(vi32 v) {
+    uint32_t mask = 0;
+    for (int i = 0; i < N32; i++) mask |= (v[i] != 0) << i;
+    return mask;
+}
+
 /* Bit i is set if byte i is not zero. */
 INLINE uint64_t nonzero_bytes(vu8 v) {
     uint64_t mask = 0;

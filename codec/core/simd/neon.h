@@ -73,6 +73,10 @@ INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
            vaddvq_u16((uint16x8_t)((b != 0) & weights)) << 8;
 }
 
+INLINE uint32_t nonzero_mask_i32(vi32 v) {
+    return vaddvq_u32((uint32x4_t)((v != 0) & (vi32){1, 2, 4, 8}));
+}
+
 INLINE uint64_t nonzero_bytes(vu8 v) {
     const vu8 weights = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
     uint8x16_t bits = (uint8x16_t)((vu8)(v != 0) & weights);

@@ -29,6 +29,7 @@ typedef int16_t vi16 __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint16_t vu16 __attribute__((vector_size(VECTOR_BYTES)));
 typedef int32_t vi32 __attribute__((vector_size(VECTOR_BYTES)));
 typedef uint32_t vu32 __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint64_t vu64 __attribute__((vector_size(VECTOR_BYTES)));
 typedef float vf32 __attribute__((vector_size(VECTOR_BYTES)));
 
 /* load_T, store_T (both unaligned), splat_T, and select_T by a comparison's result. */
@@ -56,6 +57,30 @@ VECTOR_BASICS(f32, vf32, float, vi32)
 #include "simd/neon.h"
 #else
 #include "simd/generic.h"
+#endif
+
+/* These have instructions only in the wider tiers of x86. */
+#if VECTOR_BYTES == 16
+
+/* Element i becomes table[places[i]]. */
+INLINE vi32 gather_i32(const int32_t *table, vi32 places) {
+    return (vi32){table[places[0]], table[places[1]], table[places[2]], table[places[3]]};
+}
+
+/* Element i becomes from[places[i] % N32]. All N32 elements at `from` may be read. */
+INLINE vi32 pick_i32(const void *from, vi32 places) {
+    int32_t table[N32];
+    memcpy(table, from, sizeof table);
+    return gather_i32(table, places & (N32 - 1));
+}
+
+/* The bits of `value` that `mask` has, moved together at the low end. */
+INLINE uint32_t extract_bits(uint32_t value, uint32_t mask) {
+    uint32_t result = 0;
+    for (int i = 0; mask; mask &= mask - 1, i++) result |= (uint32_t)!!(value & mask & -mask) << i;
+    return result;
+}
+
 #endif
 
 INLINE vf32 to_f32(vi32 v) { return __builtin_convertvector(v, vf32); }
@@ -92,6 +117,50 @@ INLINE int store_nonzero_bytes(uint8_t *to, vu8 v) {
     return count;
 }
 #endif
+
+/* The list f(i, k) for each element i of a vi32. */
+#define EACH_OF_4(f, i, k) f((i), k), f((i + 1), k), f((i + 2), k), f((i + 3), k)
+#if VECTOR_BYTES == 16
+#define EACH_I32(f, k) EACH_OF_4(f, 0, k)
+#elif VECTOR_BYTES == 32
+#define EACH_I32(f, k) EACH_OF_4(f, 0, k), EACH_OF_4(f, 4, k)
+#else
+#define EACH_I32(f, k)                                                                             \
+    EACH_OF_4(f, 0, k), EACH_OF_4(f, 4, k), EACH_OF_4(f, 8, k), EACH_OF_4(f, 12, k)
+#endif
+
+/* Element i becomes element f(i, k) of a and b, taken as one array. */
+#define REARRANGED_I32(a, b, f, k) __builtin_shufflevector(a, b, EACH_I32(f, k))
+#define IN_TURN(i, first) ((first) + i / 2 + i % 2 * N32)
+#define EVERY_OTHER(i, first) ((first) + 2 * i)
+#define COUNTING_FROM(i, first) ((first) + i)
+
+/* a0 b0 a1 b1 ... across lanes, and the inverse. */
+INLINE void interleave_i32(vi32 a, vi32 b, vi32 out[2]) {
+    out[0] = REARRANGED_I32(a, b, IN_TURN, 0);
+    out[1] = REARRANGED_I32(a, b, IN_TURN, N32 / 2);
+}
+INLINE void deinterleave_i32(vi32 a, vi32 b, vi32 out[2]) {
+    out[0] = REARRANGED_I32(a, b, EVERY_OTHER, 0);
+    out[1] = REARRANGED_I32(a, b, EVERY_OTHER, 1);
+}
+
+/* The last `count` elements of `before`, and then those of `v`. `count` is a constant. */
+#define SLID_I32(before, v, count) REARRANGED_I32(before, v, COUNTING_FROM, N32 - (count))
+
+/* Element i becomes the sum of elements 0 to i. */
+INLINE vi32 running_sum_i32(vi32 v) {
+    const vi32 zero = {0};
+    v += SLID_I32(zero, v, 1);
+    v += SLID_I32(zero, v, 2);
+#if VECTOR_BYTES >= 32
+    v += SLID_I32(zero, v, 4);
+#endif
+#if VECTOR_BYTES == 64
+    v += SLID_I32(zero, v, 8);
+#endif
+    return v;
+}
 
 /* Transposes the 8x8 block that each lane of the eight vectors holds. */
 INLINE void transpose_lanes(vi16 v[8]) {

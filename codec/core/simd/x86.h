@@ -84,6 +84,8 @@ INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     return (uint16_t)~_mm_movemask_epi8(_mm_packs_epi16((vraw)(a == 0), (vraw)(b == 0)));
 }
 
+INLINE uint32_t nonzero_mask_i32(vi32 v) { return _mm_movemask_ps((__m128)(v == 0)) ^ 0xF; }
+
 INLINE uint64_t nonzero_bytes(vu8 v) { return (uint16_t)~_mm_movemask_epi8((vraw)(v == 0)); }
 
 /* Three perfect shuffles of the 24 bytes sort them by channel. */
@@ -120,6 +122,8 @@ BINARY(vi32, max_i32, vi32, max_epi32)
 BINARY(vu8, shuffle_bytes, vu8, shuffle_epi8)
 
 INLINE vi16 abs_i16(vi16 v) { return (vi16)X86(abs_epi16)((vraw)v); }
+
+INLINE uint32_t extract_bits(uint32_t value, uint32_t mask) { return _pext_u32(value, mask); }
 
 /* Tables of 16 or 64 bytes whose entry i is f(i, k). */
 #define TABLE4(f, i, k) f(i, k), f(i + 1, k), f(i + 2, k), f(i + 3, k)
@@ -166,6 +170,15 @@ INLINE vi32 load_i16_as_i32(const int16_t *from) {
 INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     vu8 packed = order_packed((vu8)_mm256_packs_epi16((vraw)a, (vraw)b));
     return (uint32_t)~_mm256_movemask_epi8((vraw)(packed == 0));
+}
+
+INLINE uint32_t nonzero_mask_i32(vi32 v) { return _mm256_movemask_ps((__m256)(v == 0)) ^ 0xFF; }
+
+INLINE vi32 gather_i32(const int32_t *table, vi32 places) {
+    return (vi32)_mm256_i32gather_epi32(table, (vraw)places, sizeof *table);
+}
+INLINE vi32 pick_i32(const void *from, vi32 places) {
+    return (vi32)_mm256_permutevar8x32_epi32((vraw)load_u8(from), (vraw)places);
 }
 
 INLINE uint64_t nonzero_bytes(vu8 v) { return (uint32_t)~_mm256_movemask_epi8((vraw)(v == 0)); }
@@ -263,6 +276,15 @@ INLINE vi32 load_i16_as_i32(const int16_t *from) {
 INLINE uint64_t nonzero_mask(vi16 a, vi16 b) {
     return _mm512_test_epi16_mask((vraw)a, (vraw)a) |
            (uint64_t)_mm512_test_epi16_mask((vraw)b, (vraw)b) << 32;
+}
+
+INLINE uint32_t nonzero_mask_i32(vi32 v) { return _mm512_test_epi32_mask((vraw)v, (vraw)v); }
+
+INLINE vi32 gather_i32(const int32_t *table, vi32 places) {
+    return (vi32)_mm512_i32gather_epi32((vraw)places, table, sizeof *table);
+}
+INLINE vi32 pick_i32(const void *from, vi32 places) {
+    return (vi32)_mm512_permutexvar_epi32((vraw)places, (vraw)load_u8(from));
 }
 
 INLINE uint64_t nonzero_bytes(vu8 v) { return _mm512_test_epi8_mask((vraw)v, (vraw)v); }
