@@ -6,8 +6,7 @@ MqMark mq_mark(const MqEncoder *mq, const uint32_t *digits) {
 }
 
 void mq_finish(MqEncoder *mq) {
-    mq->low += (mq->width >> MQ_WIDTH_SHIFT) - 1;
-    /* Enough ones to push out all of that, and a digit more for bits_at to read. */
+    /* Enough ones to push out all of the register, and a digit more for bits_at to read. */
     for (int i = 0; i < 3 * MQ_DIGIT_BITS; i += 8) {
         mq->low = mq->low << 8 | 0xFF;
         mq->pending += 8;

@@ -55,7 +55,7 @@ INLINE void mq_encode(MqEncoder *mq, MqState *context, bool decision) {
 
 MqMark mq_mark(const MqEncoder *mq, const uint32_t *digits);
 
-/* Ends the number, as high in the interval as it can be. */
+/* Ends the number at the bottom of the interval, where it parts soonest from the top. */
 void mq_finish(MqEncoder *mq);
 
 /* The fewest bits of the finished number which, followed by ones, lie in the marked interval. The
