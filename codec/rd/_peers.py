@@ -15,6 +15,7 @@ from codec.rd._extras import require
 
 _JPEG_QUALITIES = (20, 35, 50, 65, 80, 90)
 _AVIF_QUALITIES = (15, 30, 45, 60, 75, 85)
+_OPENJPH_STEPS = (0.25, 0.15, 0.09, 0.05, 0.03, 0.017)  # as shares of the samples' range
 
 
 class CodecParts(NamedTuple):
@@ -108,6 +109,20 @@ def _decode_jpegxl(data: bytes) -> Pixels:
     return np.asarray(imagecodecs.jpegxl_decode(data, numthreads=1))
 
 
+def _encode_openjph(image: Pixels, step: float) -> bytes:
+    import imagecodecs
+
+    is_color = as_array(image).shape[2] > 2
+    return bytes(imagecodecs.htj2k_encode(image, step, rgb=is_color, reversible=False))
+
+
+def _decode_openjph(data: bytes) -> Pixels:
+    """By OpenJPEG, since `htj2k_decode` wraps the samples that overshoot their range."""
+    import imagecodecs
+
+    return np.asarray(imagecodecs.jpeg2k_decode(data, numthreads=1))
+
+
 def _through_pillow(
     feature: str,
     library: str,
@@ -135,12 +150,21 @@ def _jpegli(name: str) -> CodecParts:
     )
 
 
+def _imagecodecs_version(name: str, coder: str, library: str) -> str:
+    imagecodecs = require("imagecodecs", f"the peer {name}")
+    if not getattr(getattr(imagecodecs, coder.upper(), None), "available", False):
+        raise ImportError(f"the peer {name} needs {library}: pip install -U imagecodecs")
+    return f"{getattr(imagecodecs, f'{coder}_version')()} (imagecodecs {imagecodecs.__version__})"
+
+
 def _jpegxl(name: str) -> CodecParts:
-    imagecodecs = require("imagecodecs", "the peer jpegxl")
-    if not imagecodecs.JPEGXL.available:
-        raise ImportError("the peer jpegxl needs libjxl: pip install -U imagecodecs")
-    version = f"{imagecodecs.jpegxl_version()} (imagecodecs {imagecodecs.__version__})"
+    version = _imagecodecs_version(name, "jpegxl", "libjxl")
     return CodecParts(name, _encode_jpegxl, _decode_jpegxl, (9, 6, 4, 2.5, 1.6, 1), version)
+
+
+def _openjph(name: str) -> CodecParts:
+    version = _imagecodecs_version(name, "htj2k", "OpenJPH")
+    return CodecParts(name, _encode_openjph, _decode_openjph, _OPENJPH_STEPS, version)
 
 
 _encode_avif_444_psnr = partial(_encode_avif, subsampling="4:4:4", advanced={"tune": "psnr"})
@@ -158,6 +182,7 @@ PEERS: dict[str, Callable[[str], CodecParts]] = {
         _encode_openjpeg,
         (0.125, 0.25, 0.5, 0.9, 1.5, 2.25),
     ),
+    "openjph": _openjph,
     "webp": partial(_through_pillow, "webp", "libwebp", _encode_webp, (5, 20, 45, 70, 85, 92)),
     "avif": partial(_through_pillow, "avif", "libavif", _encode_avif, _AVIF_QUALITIES),
     "avif-444-psnr": partial(
