@@ -21,7 +21,8 @@ from codec._metadata import Info, Metadata
 from codec._moved import stand_in_for_old_modules
 
 if TYPE_CHECKING:
-    from codec import color, entropy, ezw, jpeg, metrics, rd, transforms
+    from codec import color, entropy, ezw, jpeg, jpeg2000, metrics, rd, transforms
+    from codec import pydicom as pydicom
     from codec._api.animation import Animation, quantize_frames
     from codec._api.frames import decode_frames, encode_frames, iter_frames, save_frames
     from codec._api.indexed import Indexed, quantize
@@ -64,6 +65,7 @@ __all__ = [
     "info",
     "iter_frames",
     "jpeg",
+    "jpeg2000",
     "metrics",
     "quantize",
     "quantize_frames",
@@ -82,7 +84,7 @@ def __getattr__(name: str) -> Any:
     """Import the public submodules, and the functions that are seldom needed, on first use."""
     if name in _LAZY_NAMES:
         return getattr(importlib.import_module(_LAZY_NAMES[name]), name)
-    if name in __all__:
+    if name in __all__ or name == "pydicom":  # as a star import, it would hide pydicom itself
         return importlib.import_module(f"codec.{name}")
     raise AttributeError(f"module 'codec' has no attribute {name!r}")
 

@@ -12,7 +12,7 @@ from codec._api.registry import ENCODERS, encoder_class
 from codec._cli import cli
 
 PINNED = Path(__file__).with_name("public_interface.txt")
-PLUGINS = ("codec.numcodecs", "codec.pillow", "codec.zarr")
+PLUGINS = ("codec.numcodecs", "codec.pillow", "codec.pydicom", "codec.zarr")
 
 
 def signature(function):

@@ -119,6 +119,6 @@ def info(
 
 
 def bit_budget(source: Source, *, limits: Limits | None = None) -> dict[str, int]:
-    """Where the bits of a JPEG or .cdc file go, by part. They sum to eight times its size."""
+    """Where the bits of a JPEG, JPEG 2000 or .cdc file go. They sum to eight times its size."""
     with open_source(source, resolve_limits(limits)) as reader:
         return reader.bit_budget()

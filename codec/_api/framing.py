@@ -65,11 +65,16 @@ def frame(reader: Reader, options: DecodeOptions) -> Framing:
     return Framing(orientation, scale, (width, height), crop, part, size)
 
 
-def _narrowed(framing: Framing, axis: int, factor: int) -> tuple[int, int, float, float]:
-    """Along one axis of the picture reduced by `factor`: the ends of the crop and of the part."""
-    length = framing.whole[axis]
+def _narrowed(
+    framing: Framing, axis: int, factor: int, whole: Size, lead: float
+) -> tuple[int, int, float, float]:
+    """Along one axis of the picture reduced by `factor`: the ends of the crop and of the part.
+
+    The reduced picture has the size `whole`, and as stored starts `lead` pixels too early.
+    """
     # The last of the reduced pixels may stand for fewer than the others. A mirror puts it first.
-    shift = scaled(length, factor) - length / factor if mirrors(framing.orientation)[axis] else 0
+    spare = whole[axis] - framing.whole[axis] / factor - lead
+    shift = spare if mirrors(framing.orientation)[axis] else lead
     first, last = (edge / factor + shift for edge in framing.crop[axis::2])
     start, end = (edge / factor + shift for edge in framing.part[axis::2])
     reach = LANCZOS_RADIUS * max((end - start) / framing.size[axis], 1)
@@ -86,10 +91,12 @@ def least_to_read(framing: Framing, reader: Reader, options: ReadOptions) -> Fra
         factor *= 2
     if factor == 1 and framing.part == framing.crop:
         return framing
-    across, down = _narrowed(framing, 0, factor), _narrowed(framing, 1, factor)
+    lead = (1 - 1 / factor) / 2 if reader.reduces_to_corners else 0
+    width, height = (scaled(side, factor) + math.ceil(lead) for side in framing.whole)
+    across, down = (_narrowed(framing, axis, factor, (width, height), lead) for axis in (0, 1))
     return framing._replace(
         scale=framing.scale * factor,
-        whole=(scaled(framing.whole[0], factor), scaled(framing.whole[1], factor)),
+        whole=(width, height),
         crop=(across[0], down[0], across[1], down[1]),
         part=(across[2], down[2], across[3], down[3]),
     )

@@ -58,12 +58,14 @@ CDC_SIGNATURE = b"CDC"
 
 # Signatures, reader.
 _TIFF_READER = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "foreign.tiff.reader:TiffReader"
+_JPEG2000_READER = (b"\0\0\0\x0cjP  ", b"\xff\x4f\xff"), "jpeg2000.reader:Jpeg2000Reader"
 READERS = (
     ((b"\xff\xd8",), "jpeg.reader:JpegReader"),
     ((CDC_SIGNATURE,), "cdc.reader:CdcReader"),
     ((b"\x89PNG",), "png.reader:PngReader"),
     ((b"GIF87a", b"GIF89a"), "gif.reader:GifReader"),
     _TIFF_READER,
+    _JPEG2000_READER,
     ((b"P1", b"P2", b"P3", b"P4", b"P5", b"P6"), "foreign.pnm:PnmReader"),
     ((b"BM",), "foreign.bmp:BmpReader"),
     ((b"RIFF",), "foreign.webp.reader:WebpReader"),
@@ -74,13 +76,17 @@ READERS = (
 _BRANDS, _BRANDED_READER = b"ftyp", "foreign.heif.brands:open_by_brand"
 
 # The same for the readers that take a `FileView` too, and then read only the parts that they need.
-PART_READERS = (((CDC_SIGNATURE + b"\2",), "cdc.reader:CdcReader"), _TIFF_READER)
+PART_READERS = (((CDC_SIGNATURE + b"\2",), "cdc.reader:CdcReader"), _TIFF_READER, _JPEG2000_READER)
 _SIGNATURE_BYTES = 16
+
+# The suffixes of codestreams without boxes, each format's usual one first.
+BARE_SUFFIXES = {"jpeg2000": (".j2k", ".j2c", ".jpc"), "htj2k": (".jhc", ".j2c")}
 
 # What a folder of images is searched for.
 IMAGE_SUFFIXES = frozenset(
     [suffix for format in ENCODERS.values() for suffix in format.suffixes]
     + [".bmp", ".pbm", ".pgm", ".pnm", ".ppm", ".avifs", ".heic", ".heif", ".hif", ".jxl", ".npy"]
+    + [".j2c", ".j2k", ".jhc", ".jp2", ".jpc", ".jpf", ".jph", ".jpx"]
 )
 
 
@@ -131,8 +137,8 @@ def open_reader(data: bytes, limits: Limits) -> Reader:
     if not data:
         raise DecodeError("the file is empty")
     raise DecodeError(
-        f"not an image that codec reads (JPEG, .cdc, PNG, GIF, TIFF, PNM, BMP, WebP, AVIF, HEIC, "
-        f"JPEG XL or .npy): it starts with {data[:16]!r}"
+        f"not an image that codec reads (JPEG, JPEG 2000, .cdc, PNG, GIF, TIFF, PNM, BMP, WebP, "
+        f"AVIF, HEIC, JPEG XL or .npy): it starts with {data[:16]!r}"
     )
 
 

@@ -23,13 +23,13 @@ _RAW_SUFFIXES = frozenset({
 })  # fmt: skip
 # Pictures in any other format. Those that the registry knows never get as far as this list.
 _OTHER_SUFFIXES = frozenset({
-    ".bpg", ".dcm", ".dds", ".dib", ".exr", ".hdr", ".icns", ".ico", ".j2k", ".jhc", ".jls",
-    ".jp2", ".jph", ".jpf", ".jpx", ".jxr", ".pam", ".pcx", ".pfm", ".psb", ".psd", ".qoi",
-    ".sgi", ".tga", ".xcf",
+    ".bpg", ".dcm", ".dds", ".dib", ".exr", ".hdr", ".icns", ".ico", ".jls", ".jxr", ".pam", ".pcx",
+    ".pfm", ".psb", ".psd", ".qoi", ".sgi", ".tga", ".xcf",
 })  # fmt: skip
 # Only signatures that no text, sound or video starts with.
 _PICTURE_START = re.compile(
-    rb"\xff\xd8\xff|\x89PNG|GIF8[79]a|II[*+]\0|MM\0[*+]|RIFF....WEBP|....ftyp(avi[fs]|hei[cx]|mif1)",
+    rb"\xff\xd8\xff|\x89PNG|GIF8[79]a|II[*+]\0|MM\0[*+]|RIFF....WEBP|....ftyp(avi[fs]|hei[cx]|mif1)"
+    rb"|\0\0\0\x0cjP  |\xff\x4f\xff\x51",
     re.DOTALL,
 )
 _SIGNATURE_BYTES = 12

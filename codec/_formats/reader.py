@@ -66,6 +66,9 @@ class Reader:
     # A reader's own reduction blurs and aliases more than Lanczos does. That does not show if
     # Lanczos has at least this factor left to do.
     least_factor_left = 2
+    # Whether a pixel of that reduction lies on the first of those it stands for, and not amid them.
+    # Such a reader also gives one more row and column, which repeat its last.
+    reduces_to_corners = False
 
     def __init__(self, data: bytes, limits: Limits) -> None:
         self.data = data
@@ -139,7 +142,9 @@ class Reader:
         )
 
     def bit_budget(self) -> dict[str, int]:
-        raise CodecError(f"bit_budget takes JPEG and .cdc files; this is {self.format.upper()}")
+        raise CodecError(
+            f"bit_budget takes JPEG, JPEG 2000 and .cdc files; this is {self.format.upper()}"
+        )
 
     def details(self) -> dict[str, Any]:
         """More for `codec inspect`: values, dicts, lists of dicts, or lists of 2-D tables."""

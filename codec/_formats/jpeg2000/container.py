@@ -3,10 +3,11 @@
 import math
 from fractions import Fraction
 
+from codec._formats.boxes import HEAD, TO_THE_END
 from codec._formats.encoder import Request
 from codec._formats.jpeg2000 import layout
 from codec._formats.jpeg2000.capacity import is_restricted
-from codec._formats.jpeg2000.layout import BOX_HEAD, box
+from codec._formats.jpeg2000.layout import box
 from codec._formats.jpeg2000.markers import comment_segment, main_header
 from codec._metadata import Metadata
 from codec._metadata.values import Dpi
@@ -94,7 +95,7 @@ class Container:
     @property
     def overhead(self) -> int:
         """The bytes that `wrap` adds to any codestream."""
-        return len(self._comments) + (len(self._boxes) + BOX_HEAD.size if self._boxes else 0)
+        return len(self._comments) + (len(self._boxes) + HEAD.size if self._boxes else 0)
 
     def wrap(self, codestream: bytes) -> bytes:
         parts: list[bytes | memoryview] = [codestream]
@@ -103,7 +104,7 @@ class Container:
             whole = memoryview(codestream)
             parts = [whole[: last.end], self._comments, whole[last.end :]]
         if self._boxes:
-            length = BOX_HEAD.size + len(self._comments) + len(codestream)
-            head = BOX_HEAD.pack(length if length <= _LONGEST_BOX else layout.TO_THE_END, b"jp2c")
+            length = HEAD.size + len(self._comments) + len(codestream)
+            head = HEAD.pack(length if length <= _LONGEST_BOX else TO_THE_END, b"jp2c")
             parts = [self._boxes, head, *parts]
         return b"".join(parts)

@@ -2,9 +2,9 @@
 
 import struct
 
+from codec._formats.boxes import HEAD
+
 SIGNATURE = b"\0\0\0\x0cjP  \r\n\x87\n"
-BOX_HEAD = struct.Struct(">I4s")
-TO_THE_END = 0  # as the length of the last box
 
 # Height, width, components, depth, compression, whether the colour space is a guess, and whether
 # there is a box of rights (I.5.3.1).
@@ -37,4 +37,4 @@ UUID_BYTES = 16
 
 def box(type: bytes, *parts: bytes) -> bytes:
     body = b"".join(parts)
-    return BOX_HEAD.pack(BOX_HEAD.size + len(body), type) + body
+    return HEAD.pack(HEAD.size + len(body), type) + body

@@ -7,11 +7,11 @@ import numpy as np
 from codec._base.errors import DecodeError
 from codec._base.image import Pixels
 from codec._base.limits import Limits, check_metadata, check_peak, check_pixels
-from codec._formats.foreign.alpha import straighten
 from codec._formats.foreign.errors import install_advice, optional_module, translated_errors
 from codec._formats.foreign.exif import with_exifs_resolution, with_orientation
 from codec._formats.foreign.heif.items import Container, color_marks
 from codec._formats.reader import Reader, ReadOptions
+from codec._formats.to_rgb import straighten
 from codec._metadata import Metadata
 from codec._metadata.orientation import stored_view, upright_size
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec._base.errors import DecodeError
-from codec._formats.foreign.boxes import VERSION_BYTES, Box, BoxReader
+from codec._formats.boxes import VERSION_BYTES, Box, BoxReader
 from codec._metadata import ColorMarks, Metadata
 from codec._metadata.extras import DEPTH_MAP, FURTHER_PICTURE, GAIN_MAP, MOTION_VIDEO
 

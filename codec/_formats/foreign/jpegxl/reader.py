@@ -14,8 +14,8 @@ from codec._base.limits import (
     check_pixels,
     metadata_allowance,
 )
+from codec._formats.boxes import BoxReader
 from codec._formats.canvas import as_durations
-from codec._formats.foreign.boxes import BoxReader
 from codec._formats.foreign.errors import optional_module
 from codec._formats.foreign.exif import with_exifs_resolution, with_orientation
 from codec._formats.foreign.heif.items import color_marks

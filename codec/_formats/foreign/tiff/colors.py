@@ -9,9 +9,9 @@ from tifffile import PHOTOMETRIC
 
 from codec._base.errors import DecodeError
 from codec._base.image import Pixels, sample_type
-from codec._formats.foreign.alpha import straighten
 from codec._formats.foreign.tiff.layout import Layout
 from codec._formats.pieces import pieces
+from codec._formats.to_rgb import rgb_from_inks, straighten
 
 # From XYZ relative to the white of Lab, which is D50, to linear sRGB, by Bradford's adaptation.
 _LINEAR_FROM_XYZ = np.array(
@@ -33,13 +33,6 @@ def _palette(page: tifffile.TiffPage, layout: Layout) -> Pixels:
     table: Pixels = np.zeros((2**layout.depth, 3), sample_type(layout.bits))
     table[: len(colors)] = colors
     return table
-
-
-def _rgb_from_inks(inks: Pixels, bits: int) -> Pixels:
-    peak = 2**bits - 1
-    white = peak - inks[:, :, 3:].astype(np.uint32)
-    rgb: Pixels = white - (inks[:, :, :3] * white + peak // 2) // peak
-    return rgb
 
 
 @functools.cache
@@ -88,7 +81,7 @@ def convert(stored: Pixels, picture: Pixels, page: tifffile.TiffPage, layout: La
         for piece in pieces(picture):
             picture[piece][:, :, :3] = table.take(stored[piece][:, :, 0], axis=0, mode="clip")
     elif layout.photometric in (PHOTOMETRIC.SEPARATED, PHOTOMETRIC.CIELAB):
-        to_rgb = _rgb_from_lab if layout.photometric == PHOTOMETRIC.CIELAB else _rgb_from_inks
+        to_rgb = _rgb_from_lab if layout.photometric == PHOTOMETRIC.CIELAB else rgb_from_inks
         for piece in pieces(picture):
             picture[piece][:, :, :3] = to_rgb(stored[piece][:, :, : layout.colors], layout.bits)
     if stored is not picture and layout.alpha is not None:
