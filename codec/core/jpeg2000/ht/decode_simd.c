@@ -136,8 +136,9 @@ static void decode_rows(HtDecoder *decoder, const Jpeg2000BlockShape *shape,
     QuadReader quads = *quad_reader;
     MagnitudeReader magnitudes = *magnitude_reader;
     for (int y = 0; y < rows; y++) {
+        decode_symbols(&quads, y == 0 ? count + count / 2 : count);
         if (y == 0) read_quad_row(decoder, &quads, count, HT_FIRST_ROW);
-        else read_quad_row(decoder, &quads, count, HT_LATER_ROWS);
+        else read_later_row(decoder, &quads, count);
         set_contexts(decoder, count);
         decode_row(decoder, &magnitudes, y, count, words + 2 * y * stride, stride);
     }

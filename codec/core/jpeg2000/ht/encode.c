@@ -28,7 +28,8 @@ static void add_code(int32_t *table, const HtQuadCode *code) {
 }
 
 Status ht_open_encoder(Context *ctx, HtEncoder **encoder) {
-    ALLOCATE_ZEROED(ctx, *encoder, 1);
+    ALLOCATE(ctx, *encoder, 1);
+    memset((*encoder)->quad_codes, 0, sizeof(*encoder)->quad_codes);
     (*encoder)->kernels = KERNELS(ctx, ht_encode);
     for (int kind = 0; kind < HT_ROW_KINDS; kind++)
         for (int i = 0; i < HT_QUAD_CODES[kind].count; i++)

@@ -1,5 +1,5 @@
 /* Encodes a cleanup pass (T.814, annex F), a vector of quads at a time. The codes of each pair are
- * joined in the vector, so that only the writing of pairs is serial. */
+ * joined in the vector and listed, so that only the packing of that list is serial. */
 #include "jpeg2000/ht/vectors.h"
 #include "jpeg2000/ht/write_streams.h"
 
@@ -17,6 +17,7 @@ typedef struct {
     vi32 odd[HT_QUAD_SAMPLES];    /* 2m - 1, or 0 */
     vi32 significant, contexts, bounds, offsets;
     vi32 entries; /* of the encoder's table */
+    int count;    /* how many are inside the block */
 } Quads;
 
 /* Together they have at most 32 bits, of which `a` has fewer. */
@@ -29,8 +30,9 @@ INLINE PairCodes join_pairs(Codes codes) {
     return (PairCodes){(bits & UINT32_MAX) | bits >> 32 << first, first + (lengths >> 32)};
 }
 
-INLINE void put_pairs(FlatWriter *writer, PairCodes codes) {
-    UNROLL for (int i = 0; i < N32 / 2; i++) flat_put(writer, codes.bits[i], codes.lengths[i]);
+/* Writes a whole vector of pieces. */
+INLINE void store_pieces(uint64_t *to, PairCodes codes) {
+    store_u8((uint8_t *)to, (vu8)(codes.bits << HT_PIECE_SHIFT | codes.lengths));
 }
 
 INLINE void interleave_codes(Codes a, Codes b, Codes out[2]) {
@@ -40,9 +42,9 @@ INLINE void interleave_codes(Codes a, Codes b, Codes out[2]) {
     UNROLL for (int i = 0; i < 2; i++) out[i] = (Codes){bits[i], lengths[i]};
 }
 
-/* As many samples go together as fit half of a write. */
-INLINE void put_magnitudes(FlatWriter *writer, const Quads *quads) {
-    enum { MOST = FLAT_MAX_PUT / 2 };
+/* As many samples go together as fit half of a piece. */
+INLINE void put_magnitudes(Streams *streams, const Quads *quads) {
+    enum { MOST = HT_PIECE_BITS / 2 };
     Codes samples[HT_QUAD_SAMPLES];
     UNROLL for (int i = 0; i < HT_QUAD_SAMPLES; i++) {
         vi32 lengths = quads->bounds + ht_has_bit(quads->entries, HT_CODE_KNOWN_SHIFT + i);
@@ -52,15 +54,19 @@ INLINE void put_magnitudes(FlatWriter *writer, const Quads *quads) {
     Codes left = join(samples[0], samples[1]), right = join(samples[2], samples[3]);
 
     if (LIKELY(!nonzero_mask_i32(left.lengths + right.lengths > MOST))) {
-        put_pairs(writer, join_pairs(join(left, right)));
+        store_pieces(streams->magnitudes, join_pairs(join(left, right)));
+        streams->magnitudes += (quads->count + 1) / 2;
     } else if (!nonzero_mask_i32(quads->bounds > MOST / 2)) {
         Codes columns[2];
         interleave_codes(left, right, columns);
-        for (int i = 0; i < 2; i++) put_pairs(writer, join_pairs(columns[i]));
+        for (int i = 0; i < 2; i++)
+            store_pieces(streams->magnitudes + i * N32 / 2, join_pairs(columns[i]));
+        streams->magnitudes += quads->count;
     } else {
-        for (int q = 0; q < N32; q++)
+        for (int q = 0; q < quads->count; q++)
             for (int i = 0; i < HT_QUAD_SAMPLES; i++)
-                flat_put(writer, samples[i].bits[q], samples[i].lengths[q]);
+                *streams->magnitudes++ =
+                    (uint64_t)samples[i].bits[q] << HT_PIECE_SHIFT | samples[i].lengths[q];
     }
 }
 
@@ -76,34 +82,35 @@ INLINE void code_offsets(vi32 offsets, Codes *prefixes, Codes *suffixes) {
 }
 
 /* A pair has its two codes, then its two prefixes, and then its two suffixes. */
-INLINE void put_codes(FlatWriter *writer, const Quads *quads, Codes prefixes, Codes suffixes) {
+INLINE void put_codes(Streams *streams, const Quads *quads, Codes prefixes, Codes suffixes) {
     Codes codes = {quads->entries & 0xFF, quads->entries >> HT_CODE_LENGTH_SHIFT & 0xFF};
     PairCodes parts[] = {join_pairs(codes), join_pairs(prefixes), join_pairs(suffixes)};
     UNROLL for (int i = 1; i < COUNT_OF(parts); i++) {
         parts[0].bits |= parts[i].bits << parts[0].lengths;
         parts[0].lengths += parts[i].lengths;
     }
-    put_pairs(writer, parts[0]);
+    store_pieces(streams->vlc, parts[0]);
+    streams->vlc += (quads->count + 1) / 2;
 }
 
-/* Only the first `count` quads are in the block. Those in context 0 have a MEL symbol. */
-INLINE void put_later_quads(Streams *streams, const Quads *quads, int count) {
-    uint32_t has_symbol = ~nonzero_mask_i32(quads->contexts) & ((1u << count) - 1);
+/* Quads in context 0 have a MEL symbol. */
+INLINE void put_later_quads(Streams *streams, const Quads *quads) {
+    uint32_t has_symbol = ~nonzero_mask_i32(quads->contexts) & ((1u << quads->count) - 1);
     flat_put(&streams->symbols, extract_bits(nonzero_mask_i32(quads->significant), has_symbol),
              __builtin_popcount(has_symbol));
     Codes prefixes, suffixes;
     code_offsets(quads->offsets, &prefixes, &suffixes);
-    put_codes(&streams->vlc, quads, prefixes, suffixes);
+    put_codes(streams, quads, prefixes, suffixes);
 }
 
 #define PARTNER(i, k) (i ^ 1)
 #define IS_SECOND(i, k) -(i % 2)
 
 /* A pair with two offsets has one more symbol, which says whether both are large (7.3.6). */
-INLINE void put_first_quads(Streams *streams, const Quads *quads, int count) {
+INLINE void put_first_quads(Streams *streams, const Quads *quads) {
     vi32 offsets = quads->offsets, partners = REARRANGED_I32(offsets, offsets, PARTNER, 0);
     vi32 least = min_i32(offsets, partners), are_large = least > HT_SMALL_OFFSET;
-    for (int q = 0; q < count; q++) {
+    for (int q = 0; q < quads->count; q++) {
         flat_put(&streams->symbols, !quads->contexts[q] & (quads->significant[q] > 0),
                  !quads->contexts[q]);
         if (q % 2) flat_put(&streams->symbols, are_large[q] & 1, least[q] > 0);
@@ -115,7 +122,7 @@ INLINE void put_first_quads(Streams *streams, const Quads *quads, int count) {
         (vi32){EACH_I32(IS_SECOND, 0)} & (partners > HT_SMALL_OFFSET) & (offsets > 0) & ~are_large;
     prefixes.bits = select_i32(is_one_bit, offsets - 1, prefixes.bits);
     prefixes.lengths = select_i32(is_one_bit, splat_i32(1), prefixes.lengths);
-    put_codes(&streams->vlc, quads, prefixes, suffixes);
+    put_codes(streams, quads, prefixes, suffixes);
 }
 
 /* A row's room may end after the first of the two vectors. */
@@ -175,7 +182,7 @@ INLINE void encode_row(HtEncoder *encoder, Streams *streams, const uint32_t *row
             continue;
         }
 
-        Quads quads;
+        Quads quads = {.count = inside};
         find_samples(&quads, upper, lower, lowest_bit);
         ht_set_edge(edge, q, quads.odd[1], quads.odd[3]);
         vi32 peaks = find_bounds(&quads, left | right);
@@ -190,9 +197,9 @@ INLINE void encode_row(HtEncoder *encoder, Streams *streams, const uint32_t *row
         vi32 places = (quads.contexts * HT_PATTERNS + quads.significant) * HT_PATTERNS + peaks;
         quads.entries = gather_i32(encoder->quad_codes[kind], places);
 
-        if (kind == HT_FIRST_ROW) put_first_quads(streams, &quads, inside);
-        else put_later_quads(streams, &quads, inside);
-        put_magnitudes(&streams->magnitudes, &quads);
+        if (kind == HT_FIRST_ROW) put_first_quads(streams, &quads);
+        else put_later_quads(streams, &quads);
+        put_magnitudes(streams, &quads);
     }
 }
 
@@ -205,8 +212,9 @@ static size_t encode_cleanup(HtEncoder *encoder, const Jpeg2000BlockShape *shape
     for (int y = 1; 2 * y < shape->height; y++)
         encode_row(encoder, &streams, words + 2 * y * stride, width, y, lowest_bit, HT_LATER_ROWS);
 
-    if (streams.magnitudes.position == 0) return 0; /* each significant sample has a sign */
-    size_t size = write_magnitudes(encoder->segment, streams.magnitudes);
+    /* Without a significant sample, each vector of quads was passed over. */
+    if (streams.magnitudes == encoder->magnitude_pieces) return 0;
+    size_t size = write_magnitudes(encoder, encoder->segment, streams.magnitudes);
     return size + write_suffix(encoder, encoder->segment + size, streams);
 }
 

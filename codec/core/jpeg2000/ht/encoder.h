@@ -7,6 +7,9 @@
 /* Where the fields of a quad's code lie. */
 enum { HT_CODE_LENGTH_SHIFT = 8, HT_CODE_KNOWN_SHIFT = 16 };
 
+/* A *piece* is some bits of a stream above their number, which takes a byte. */
+enum { HT_PIECE_SHIFT = 8, HT_PIECE_BITS = 64 - HT_PIECE_SHIFT };
+
 /* A flat stream has a byte before it, and stuffing passes its end by two vectors at most. */
 enum { HT_FLAT_ROOM = 1 + 2 * MAX_VECTOR_BYTES };
 
@@ -24,9 +27,12 @@ struct HtEncoder {
      * offset. */
     int32_t quad_codes[HT_ROW_KINDS][HT_CONTEXTS * HT_PATTERNS * HT_PATTERNS];
 
+    /* Lists of pieces, with a vector's room after them. A quad's samples may be a piece each. */
+    uint64_t vlc_pieces[HT_BLOCK_QUADS + LIFTING_VECTOR];
+    uint64_t magnitude_pieces[4 * HT_BLOCK_QUADS + LIFTING_VECTOR];
+
     uint8_t symbols[HT_BLOCK_SYMBOLS / 8 + HT_FLAT_ROOM];
-    uint8_t flat_vlc[HT_MAX_SUFFIX_BYTES + HT_FLAT_ROOM];
-    uint8_t flat_magnitudes[HT_MAGNITUDE_BYTES + HT_FLAT_ROOM];
+    uint8_t flat[HT_MAGNITUDE_BYTES + HT_FLAT_ROOM];
     uint8_t vlc[HT_MAX_SUFFIX_BYTES + HT_FLAT_ROOM];
     /* Stuffing adds a bit to every other byte at most. */
     uint8_t segment[HT_MAGNITUDE_BYTES / 15 * 16 + HT_MAX_SUFFIX_BYTES + HT_FLAT_ROOM];

@@ -42,19 +42,25 @@ INLINE void decode_symbols(QuadReader *reader, int count) {
     }
 }
 
-INLINE uint32_t read_quad(QuadReader *reader, const uint32_t *table, size_t above, uint32_t left) {
+/* Keeps the compiler from moving the early part of an address's sum onto the chain. */
+#define SETTLE(pointer) __asm__("" : "+r"(pointer))
+
+INLINE uint32_t read_quad(QuadReader *reader, const uint32_t *table, uint64_t bits, size_t above,
+                          uint32_t left) {
     size_t context = above | (left & HT_CONTEXT_MASK);
-    const uint32_t *codes = table + *reader->symbol + context;
+    const uint32_t *codes = table + *reader->symbol;
+    SETTLE(codes);
     reader->symbol += context == 0;
-    uint32_t quad = codes[reader->vlc.bits & (HT_CODES - 1)];
+    uint32_t quad = codes[context | (bits & (HT_CODES - 1))];
     flat_skip(&reader->vlc, quad & HT_LENGTH_MASK);
     return quad;
 }
 
 INLINE HtOffsetPair const *offset_pair(const HtDecoder *decoder, uint64_t bits, uint32_t first,
                                        uint32_t second) {
-    size_t kind = (first & HT_HAS_OFFSET) + 2 * (second & HT_HAS_OFFSET);
-    return &decoder->offset_pairs[kind + (bits & (HT_HAS_OFFSET - 1))];
+    const HtOffsetPair *pairs = decoder->offset_pairs + (first & HT_HAS_OFFSET);
+    SETTLE(pairs);
+    return pairs + (2 * (second & HT_HAS_OFFSET) | (bits & (HT_HAS_OFFSET - 1)));
 }
 
 INLINE void read_offsets(FlatReader *vlc, const HtOffsetPair *pair, uint32_t offsets[2]) {
@@ -94,7 +100,6 @@ INLINE void read_quad_row(HtDecoder *decoder, QuadReader *reader, ptrdiff_t coun
     const uint32_t *table = decoder->quad_codes[kind];
     const int16_t *contexts = decoder->contexts;
     int32_t *quads = decoder->quads + HT_EDGE_MARGIN;
-    decode_symbols(reader, kind == HT_FIRST_ROW ? count + count / 2 : count);
 
     uint32_t second = 0;
     for (ptrdiff_t q = 0; q < count;) {
@@ -106,9 +111,12 @@ INLINE void read_quad_row(HtDecoder *decoder, QuadReader *reader, ptrdiff_t coun
             continue;
         }
         /* The pair before has left enough bits for one code, which need not wait for more. */
-        uint32_t first = read_quad(reader, table, contexts[q], second);
+        uint64_t bits = reader->vlc.bits;
         flat_refill(&reader->vlc);
-        second = LIKELY(q + 1 < count) ? read_quad(reader, table, contexts[q + 1], first) : 0;
+        uint32_t first = read_quad(reader, table, bits, contexts[q], second);
+        second = LIKELY(q + 1 < count)
+                     ? read_quad(reader, table, reader->vlc.bits, contexts[q + 1], first)
+                     : 0;
 
         uint32_t offsets[2];
         if (kind == HT_FIRST_ROW && (first & second & HT_HAS_OFFSET))
@@ -119,6 +127,14 @@ INLINE void read_quad_row(HtDecoder *decoder, QuadReader *reader, ptrdiff_t coun
         quads[q++] = first | offsets[0] << HT_OFFSET_SHIFT;
         quads[q++] = second | offsets[1] << HT_OFFSET_SHIFT;
     }
+}
+
+/* As a function of its own, this has the registers to itself. */
+static NOINLINE void read_later_row(HtDecoder *decoder, QuadReader *reader, int count) {
+    QuadReader copy = {.vlc = reader->vlc, .symbol = reader->symbol};
+    read_quad_row(decoder, &copy, count, HT_LATER_ROWS);
+    reader->vlc = copy.vlc;
+    reader->symbol = copy.symbol;
 }
 
 /* From a row's quads, sets the contexts for the next. */
