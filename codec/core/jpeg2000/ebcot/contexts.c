@@ -39,8 +39,8 @@ bool ebcot_sign_flips(int leaning) { return contribution(leaning) < 0; }
 
 /* Table D.7. */
 void ebcot_reset_contexts(MqState contexts[EBCOT_CONTEXTS]) {
-    for (int i = 0; i < EBCOT_CONTEXTS; i++) contexts[i] = mq_states[0];
-    contexts[EBCOT_SIGNIFICANCE] = mq_states[2 * 4];
-    contexts[EBCOT_RUN] = mq_states[2 * 3];
-    contexts[EBCOT_UNIFORM] = mq_states[2 * 46];
+    for (int i = 0; i < EBCOT_CONTEXTS; i++) contexts[i] = mq_state(0);
+    contexts[EBCOT_SIGNIFICANCE] = mq_state(4);
+    contexts[EBCOT_RUN] = mq_state(3);
+    contexts[EBCOT_UNIFORM] = mq_state(46);
 }

@@ -4,11 +4,12 @@
 
 enum { SEGMENTATION_SYMBOL = 0xA, SEGMENTATION_BITS = 4 }; /* D.5 */
 
-static uint64_t later_neighbours(int cell) {
-    int row = cell % EBCOT_ROWS;
-    uint64_t column = (1 << EBCOT_ROWS) - 1;
-    uint64_t below = 2 << row & column, beside = 7 << row >> 1 & column;
-    return (below | beside << EBCOT_ROWS) << (cell - row);
+static void find_later_cells(EbcotDecoder *d, int cell) {
+    int row = cell % EBCOT_ROWS, top = cell - row;
+    uint64_t two_columns = EBCOT_FIRST_COLUMN << EBCOT_ROWS | EBCOT_FIRST_COLUMN;
+    uint64_t three_rows = EBCOT_TOP_ROW * (7 << row >> 1 & EBCOT_FIRST_COLUMN);
+    d->close_after[cell] = two_columns << top & ~(uint64_t)1 << cell;
+    d->touching_after[cell] = d->close_after[cell] & three_rows;
 }
 
 Status ebcot_new_decoder(Context *ctx, EbcotDecoder **decoder) {
@@ -22,30 +23,24 @@ Status ebcot_new_decoder(Context *ctx, EbcotDecoder **decoder) {
         d->sign_contexts[i] = ebcot_sign_context(i);
         d->sign_flips[i] = ebcot_sign_flips(i);
     }
-    for (int i = 0; i < EBCOT_GROUP; i++) d->later_neighbours[i] = later_neighbours(i);
+    for (int i = 0; i < EBCOT_GROUP; i++) find_later_cells(d, i);
     *decoder = d;
     return STATUS_OK;
 }
 
 /* In a causal block no stripe sees the one below it (D.7). */
-static EbcotRow reach_of_row(const EbcotGrid *grid, int row, bool causal) {
+static void set_reach(EbcotReach *reach, int row, int pitch, bool causal) {
     const int last = EBCOT_ROWS - 1;
-    EbcotRow reach = {.above = -1, .below = 1, .outer = grid->pitch, .word = row * grid->stride};
-    uint32_t level = 1u << 8 * row, next_to = level << 8 | level >> 8, outer = 0;
-    if (row == 0) {
-        reach.outer = -grid->pitch;
-        reach.above = last - grid->pitch;
-        outer = causal ? 0 : 1u << 8 * last;
-    } else if (row == last) {
-        /* A sample's own sign is still 0 when it looks for those around it. */
-        reach.below = causal ? 0 : grid->pitch - last;
-        outer = 1;
-    }
-    reach.weights[0] = reach.weights[2] = level * EBCOT_ACROSS + next_to * EBCOT_DIAGONAL;
-    reach.weights[1] = next_to * EBCOT_DOWN;
-    reach.outer_weights[0] = reach.outer_weights[2] = outer * EBCOT_DIAGONAL;
-    reach.outer_weights[1] = outer * EBCOT_DOWN;
-    return reach;
+    uint32_t level = 1u << 8 * row, next_to = level << 8 | level >> 8;
+    uint32_t outer = row == last ? 1 : row == 0 && !causal ? 1u << 8 * last : 0;
+    reach->middle[row] = next_to * EBCOT_DOWN;
+    reach->sides[row] = next_to * EBCOT_DIAGONAL + level * EBCOT_ACROSS;
+    reach->outer_middle[row] = outer * EBCOT_DOWN;
+    reach->outer_sides[row] = outer * EBCOT_DIAGONAL;
+    reach->outer[row] = row == last ? pitch : -pitch;
+    /* A sample has no more use for its own leaning, which can take what goes to no other. */
+    reach->above[row] = row > 0 ? -1 : causal ? 0 : last - pitch;
+    reach->below[row] = row < last ? 1 : pitch - last;
 }
 
 static void list_groups(EbcotDecoder *d, const EbcotGrid *grid) {
@@ -67,15 +62,17 @@ static void start_block(EbcotDecoder *d, const Jpeg2000BlockShape *shape, uint32
     EbcotGrid grid = ebcot_grid(shape);
     d->words = words;
     memset(words, 0, sizeof *words * grid.stride * grid.height);
-    memset(d->neighbourhoods, 0, grid.cells);
-    memset(d->signs, 0, grid.cells);
+    memset(d->cells, 0, grid.cells);
+    memset(d->cells + EBCOT_MAX_CELLS, EBCOT_NO_LEANING, grid.cells);
     /* A column of under four rows is never a run (D.3.4), so it must not look empty. */
     if (grid.height % EBCOT_ROWS)
         for (int x = 0; x < grid.width; x++)
-            d->neighbourhoods[ebcot_cell(&grid, x, grid.height) + EBCOT_ROWS - 1] = 1;
+            d->cells[ebcot_cell(&grid, x, grid.height) + EBCOT_ROWS - 1] = 1;
     list_groups(d, &grid);
     for (int row = 0; row < EBCOT_ROWS; row++)
-        d->rows[row] = reach_of_row(&grid, row, shape->style & JPEG2000_CAUSAL);
+        set_reach(&d->reach, row, grid.pitch, shape->style & JPEG2000_CAUSAL);
+    for (int i = 0; i < EBCOT_GROUP; i++)
+        d->word_offsets[i] = i % EBCOT_ROWS * grid.stride + i / EBCOT_ROWS;
     memcpy(d->significance_contexts, d->contexts_by_orientation[shape->orientation],
            sizeof d->significance_contexts);
     ebcot_reset_contexts(d->contexts);
@@ -96,8 +93,8 @@ static bool has_segmentation_symbol(EbcotDecoder *d) {
 /* A predictable segment (D.4.2) ends with the byte that holds the top bit of the width, unless that
  * byte is 0xFF and left out. Up to there, the code is the bottom of the interval. */
 static bool ends_predictably(const EbcotDecoder *d, bool raw) {
-    if (d->source.at != d->source.end) return false;
-    int unread = MQ_WIDTH_BITS + d->mq.spare - d->source.padding;
+    if (d->source.left) return false;
+    int unread = mq_unread_bits(&d->mq, &d->source);
     if (unread <= 0) unread += 8;
     if (unread <= 0 || unread > 8) return false;
     return raw || d->mq.code >> (64 - unread) == 0;
@@ -113,8 +110,7 @@ static bool decode_passes(EbcotDecoder *d, const Jpeg2000CodedBlock *block, int 
         bool raw = is_raw(style, pass);
         bool is_whole = segment->passes == ebcot_segment_passes(style, pass);
         assert(segment->passes <= ebcot_segment_passes(style, pass));
-        const uint8_t *end = segment->size ? segment->data + segment->size : segment->data;
-        d->source = (MqSource){segment->data, end};
+        d->source = (MqSource){segment->data, segment->size};
         d->mq = mq_start_decoding(&d->source, raw);
         for (int left = segment->passes; left > 0; left--) {
             if (pass == *limit) return true;

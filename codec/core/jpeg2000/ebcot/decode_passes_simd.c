@@ -1,12 +1,14 @@
 /* The three passes of the decoder (D.3).
  *
- * A pass starts each group with a mask of the cells that it has to decode, and goes from one set
- * bit to the next. So it never looks at the other samples, and its only branch on the data is
- * whether a sample becomes significant. */
+ * A pass starts each group with a mask of the cells that wait to be decoded, and goes from one set
+ * bit to the next. So it never looks at the other samples, and the only branch that is hard to
+ * predict is whether a sample turns significant. One that does adds itself to the cells around it,
+ * so that a context is one look-up away. */
 #include "jpeg2000/ebcot/decoder.h"
 #include "simd/simd.h"
 
-enum { COLUMN_MASK = (1 << EBCOT_ROWS) - 1 };
+#define FOR_GROUPS(d, group)                                                                       \
+    for (EbcotGroup *group = (d)->groups, *end = group + (d)->group_count; group < end; group++)
 
 INLINE uint32_t load_column(const uint8_t *cells) {
     uint32_t column;
@@ -14,47 +16,54 @@ INLINE uint32_t load_column(const uint8_t *cells) {
     return column;
 }
 
-/* Adds to the column at `cells`, and to those on both sides. No byte overflows. */
-INLINE void add_to_columns(uint8_t *cells, const uint32_t weights[3]) {
-    UNROLL for (int i = 0; i < 3; i++) {
-        uint8_t *at = cells + (i - 1) * EBCOT_ROWS;
-        uint32_t column = load_column(at) + weights[i];
-        memcpy(at, &column, sizeof column);
-    }
+/* No byte overflows. Columns must not be joined into vectors, whose loads would stall on the stores
+ * that they overlap. */
+INLINE void add_to_column(uint8_t *cells, uint32_t weights) {
+    uint32_t column = (uint32_t)mq_opaque(load_column(cells) + weights);
+    memcpy(cells, &column, sizeof column);
 }
 
-INLINE uint64_t with_neighbours(const EbcotDecoder *d, const EbcotGroup *group) {
+INLINE void add_to_columns(uint8_t *cells, uint32_t middle, uint32_t sides) {
+    add_to_column(cells, middle);
+    add_to_column(cells + EBCOT_ROWS, sides);
+    add_to_column(cells - EBCOT_ROWS, sides);
+}
+
+/* The cells of a group that have a significant neighbour. */
+INLINE uint64_t with_neighbours(const uint8_t *cells) {
     uint64_t mask = 0;
-    UNROLL for (int i = 0; i < EBCOT_GROUP; i += N8) mask |=
-        nonzero_bytes(load_u8(d->neighbourhoods + group->cell + i)) << i;
+    UNROLL for (int i = 0; i < EBCOT_GROUP; i += N8) mask |= nonzero_bytes(load_u8(cells + i)) << i;
     return mask;
 }
 
-INLINE uint32_t *word_of(const EbcotDecoder *d, const EbcotGroup *group, size_t i) {
-    return d->words + group->word + d->rows[i % EBCOT_ROWS].word + i / EBCOT_ROWS;
+INLINE size_t take_first(uint64_t *waiting) {
+    size_t i = __builtin_ctzll(*waiting);
+    *waiting &= *waiting - 1;
+    return i;
 }
 
 INLINE bool decide(EbcotDecoder *d, MqDecoder *mq, size_t context, bool raw) {
     return raw ? mq_raw_bit(mq, &d->source) : mq_decode(mq, &d->source, &d->contexts[context]);
 }
 
-/* Decodes the sign of cell `i` of the group (D.3.2), and tells its neighbours. */
-INLINE void make_significant(EbcotDecoder *d, MqDecoder *mq, EbcotGroup *group, size_t i,
-                             uint32_t magnitude, bool raw) {
-    const EbcotRow *row = &d->rows[i % EBCOT_ROWS];
-    int8_t *sign = d->signs + group->cell + i;
-    int leaning = EBCOT_NO_LEANING + EBCOT_SIGN_ACROSS * (sign[-EBCOT_ROWS] + sign[EBCOT_ROWS]) +
-                  EBCOT_SIGN_DOWN * (sign[row->above] + sign[row->below]);
-
-    uint8_t *column = d->neighbourhoods + group->cell + (i - i % EBCOT_ROWS);
-    add_to_columns(column, row->weights);
-    add_to_columns(column + row->outer, row->outer_weights);
-    group->insignificant ^= (uint64_t)1 << i;
+/* Tells the neighbours of cell `i` of a group, and returns its sign (D.3.2) as in a word. */
+INLINE uint32_t turn_significant(EbcotDecoder *d, MqDecoder *mq, uint8_t *cells, size_t i,
+                                 bool raw) {
+    const EbcotReach *reach = &d->reach;
+    size_t row = i % EBCOT_ROWS;
+    uint8_t *column = cells + (i - row), *leanings = cells + EBCOT_MAX_CELLS + i;
+    size_t leaning = *leanings;
+    add_to_columns(column, reach->middle[row], reach->sides[row]);
+    add_to_columns(column + reach->outer[row], reach->outer_middle[row], reach->outer_sides[row]);
 
     uint32_t negative = decide(d, mq, d->sign_contexts[leaning], raw);
     if (!raw) negative ^= d->sign_flips[leaning];
-    *sign = 1 - 2 * (int)negative;
-    *word_of(d, group, i) = negative << 31 | magnitude;
+    int sign = 1 - 2 * (int)negative;
+    leanings[-EBCOT_ROWS] += sign * EBCOT_SIGN_ACROSS;
+    leanings[EBCOT_ROWS] += sign * EBCOT_SIGN_ACROSS;
+    leanings[reach->above[row]] += sign * EBCOT_SIGN_DOWN;
+    leanings[reach->below[row]] += sign * EBCOT_SIGN_DOWN;
+    return negative * JPEG2000_SIGN;
 }
 
 /* The bit, and the one below it. */
@@ -63,18 +72,19 @@ INLINE uint32_t middle_of(int bit) { return 3u << (bit - 1); }
 /* D.3.1. */
 INLINE void propagate(EbcotDecoder *d, int bit, bool raw) {
     MqDecoder mq = d->mq;
-    for (EbcotGroup *group = d->groups, *end = group + d->group_count; group < end; group++) {
-        const uint8_t *neighbourhoods = d->neighbourhoods + group->cell;
+    FOR_GROUPS(d, group) {
+        uint8_t *cells = d->cells + group->cell;
+        uint32_t *words = d->words + group->word;
+        uint64_t waiting = with_neighbours(cells) & group->insignificant;
         group->significant = group->samples ^ group->insignificant;
-        uint64_t waiting = with_neighbours(d, group) & group->insignificant;
         group->visited = waiting;
         while (waiting) {
-            size_t i = __builtin_ctzll(waiting);
-            waiting &= waiting - 1;
-            if (!decide(d, &mq, d->significance_contexts[neighbourhoods[i]], raw)) continue;
-            waiting |= d->later_neighbours[i] & group->insignificant;
+            size_t i = take_first(&waiting);
+            if (!decide(d, &mq, d->significance_contexts[cells[i]], raw)) continue;
+            waiting |= d->touching_after[i] & group->insignificant;
             group->visited |= waiting;
-            make_significant(d, &mq, group, i, middle_of(bit), raw);
+            group->insignificant ^= (uint64_t)1 << i;
+            words[d->word_offsets[i]] = turn_significant(d, &mq, cells, i, raw) | middle_of(bit);
         }
     }
     d->mq = mq;
@@ -83,47 +93,52 @@ INLINE void propagate(EbcotDecoder *d, int bit, bool raw) {
 /* D.3.3. A word has a 1 in `bit`, as the middle of what it might be. */
 INLINE void refine(EbcotDecoder *d, int bit, bool raw) {
     MqDecoder mq = d->mq;
-    for (EbcotGroup *group = d->groups, *end = group + d->group_count; group < end; group++) {
-        uint64_t refined = group->refined, accompanied = with_neighbours(d, group) | refined;
-        for (uint64_t waiting = group->significant; waiting; waiting &= waiting - 1) {
-            size_t i = __builtin_ctzll(waiting);
-            size_t context = EBCOT_REFINEMENT + (accompanied >> i & 1) + (refined >> i & 1);
+    FOR_GROUPS(d, group) {
+        uint32_t *words = d->words + group->word;
+        uint64_t waiting = group->significant, refined = group->refined;
+        uint64_t not_alone = with_neighbours(d->cells + group->cell) | refined;
+        group->refined = waiting;
+        while (waiting) {
+            size_t i = take_first(&waiting);
+            size_t context = EBCOT_REFINEMENT + (not_alone >> i & 1) + (refined >> i & 1);
             uint32_t decision = decide(d, &mq, context, raw);
-            *word_of(d, group, i) ^= middle_of(bit) ^ decision << bit;
+            words[d->word_offsets[i]] ^= middle_of(bit) ^ decision << bit;
         }
-        group->refined = group->significant;
     }
     d->mq = mq;
 }
 
-/* The three lower cells of each column that has no significant neighbour. */
-INLINE uint64_t under_run_starts(uint64_t accompanied) {
-    accompanied |= accompanied >> 2;
-    accompanied |= accompanied >> 1;
-    return (~accompanied & EBCOT_TOP_ROW) * (COLUMN_MASK - 1);
+/* The three lower cells of each column that has none of `cells`. */
+INLINE uint64_t under_run_starts(uint64_t cells) {
+    cells |= cells >> 2;
+    cells |= cells >> 1;
+    return (~cells & EBCOT_TOP_ROW) * (EBCOT_FIRST_COLUMN - 1);
 }
 
-/* D.3.4. A column that may be a run waits with its top cell alone. */
+/* D.3.4. A column without significant neighbours is a run, and waits with its top cell alone. */
 static void clean_up(EbcotDecoder *d, int bit) {
     MqDecoder mq = d->mq;
-    for (EbcotGroup *group = d->groups, *end = group + d->group_count; group < end; group++) {
-        const uint8_t *neighbourhoods = d->neighbourhoods + group->cell;
-        uint64_t left = group->insignificant & ~group->visited;
-        uint64_t waiting = left & ~under_run_starts(with_neighbours(d, group));
+    FOR_GROUPS(d, group) {
+        uint8_t *cells = d->cells + group->cell;
+        uint32_t *words = d->words + group->word;
+        uint64_t not_alone = with_neighbours(cells);
+        uint64_t waiting = group->insignificant & ~group->visited & ~under_run_starts(not_alone);
+        if (!not_alone && mq_skip_zeros(&mq, d->contexts[EBCOT_RUN], __builtin_popcountll(waiting)))
+            continue;
         while (waiting) {
-            size_t i = __builtin_ctzll(waiting);
-            waiting &= waiting - 1;
-            bool is_run = !load_column(neighbourhoods + (i - i % EBCOT_ROWS));
-            size_t context = d->significance_contexts[neighbourhoods[i]] + is_run * EBCOT_RUN;
+            size_t i = take_first(&waiting);
+            bool is_run = !load_column(cells + (i - i % EBCOT_ROWS));
+            if (is_run && mq_skip_zeros(&mq, d->contexts[EBCOT_RUN], 1)) continue;
+            size_t context = is_run ? EBCOT_RUN : d->significance_contexts[cells[i]];
             if (!decide(d, &mq, context, false)) continue;
             if (is_run) {
                 i += 2 * decide(d, &mq, EBCOT_UNIFORM, false);
                 i += decide(d, &mq, EBCOT_UNIFORM, false);
             }
             /* Neither the rest of this column nor the next can be a run now. */
-            uint64_t two_columns = (uint64_t)(COLUMN_MASK << EBCOT_ROWS | COLUMN_MASK);
-            waiting |= two_columns << (i - i % EBCOT_ROWS) & ~(uint64_t)1 << i & left;
-            make_significant(d, &mq, group, i, middle_of(bit), false);
+            waiting |= d->close_after[i] & group->insignificant & ~group->visited;
+            group->insignificant ^= (uint64_t)1 << i;
+            words[d->word_offsets[i]] = turn_significant(d, &mq, cells, i, false) | middle_of(bit);
         }
     }
     d->mq = mq;

@@ -5,28 +5,28 @@
 #include "jpeg2000/ebcot/mq_decoder.h"
 #include "jpeg2000/ebcot/scan.h"
 
+/* Masks have a bit for each cell of a group. */
 #define EBCOT_TOP_ROW UINT64_C(0x1111111111111111)
+enum { EBCOT_FIRST_COLUMN = (1 << EBCOT_ROWS) - 1 };
 
-/* Each mask has a bit for each cell of a group. */
 typedef struct {
-    uint64_t insignificant; /* only samples of the block */
+    uint64_t samples;       /* the cells that lie in the block */
+    uint64_t insignificant; /* of those */
     uint64_t significant;   /* since an earlier plane */
     uint64_t refined;
     uint64_t visited; /* by this plane's significance pass */
-    uint64_t samples;
-    int cell, word; /* where the group starts */
+    int cell, word;   /* where the group starts */
 } EbcotGroup;
 
-/* How a sample in one row of a stripe reaches its neighbours. The columns are those to its left,
- * its own, and to its right. */
+/* How a sample reaches its neighbours, by its row in the stripe. */
 typedef struct {
-    uint32_t weights[3];       /* what it adds to the neighbourhoods of its stripe */
-    uint32_t outer_weights[3]; /* and to those of the stripe that it touches, if any */
-    int outer;                 /* how far off that stripe's cells are */
-    int above, below;          /* how far off these neighbours' cells are */
-    int word;                  /* how far its word is from that of the top row */
-    int unused[6];
-} EbcotRow;
+    /* What it adds to the neighbourhoods of its own column, and of those on both sides. */
+    uint32_t middle[EBCOT_ROWS], sides[EBCOT_ROWS];
+    /* The same for the other stripe that it touches, if any, and how far off that one is. */
+    uint32_t outer_middle[EBCOT_ROWS], outer_sides[EBCOT_ROWS];
+    int outer[EBCOT_ROWS];
+    int above[EBCOT_ROWS], below[EBCOT_ROWS]; /* how far off these cells are */
+} EbcotReach;
 
 typedef struct {
     /* Each decodes one pass, of this bit of the words. */
@@ -37,22 +37,27 @@ typedef struct {
 DECLARE_KERNELS(EbcotDecodingKernels, ebcot_decoding)
 
 struct EbcotDecoder {
-    uint8_t neighbourhoods[EBCOT_MAX_CELLS];
-    int8_t signs[EBCOT_MAX_CELLS]; /* 1, -1, or 0 if insignificant */
-    EbcotRow rows[EBCOT_ROWS];
-    EbcotGroup groups[JPEG2000_BLOCK_WORDS / EBCOT_GROUP];
-    int group_count;
-    uint32_t *words;
-
-    MqSource source;
-    MqDecoder mq;
     MqState contexts[EBCOT_CONTEXTS];
-    uint8_t significance_contexts[EBCOT_NEIGHBOURHOODS]; /* of the block's orientation */
+    MqDecoder mq;
+    MqSource source;
+
+    /* These follow from the block's shape. */
+    uint8_t significance_contexts[EBCOT_NEIGHBOURHOODS];
+    EbcotReach reach;
+    int word_offsets[EBCOT_GROUP]; /* from the first word of a group */
 
     /* These are the same for every block. */
     const EbcotDecodingKernels *kernels;
     uint8_t contexts_by_orientation[EBCOT_ORIENTATIONS][EBCOT_NEIGHBOURHOODS];
     uint8_t sign_contexts[EBCOT_LEANINGS];
     bool sign_flips[EBCOT_LEANINGS];
-    uint64_t later_neighbours[EBCOT_GROUP]; /* of each cell, within its group */
+    /* For each cell, those after it in its group: in its own column or the next, and of these the
+     * ones that touch it. */
+    uint64_t close_after[EBCOT_GROUP], touching_after[EBCOT_GROUP];
+
+    uint32_t *words;
+    int group_count;
+    EbcotGroup groups[JPEG2000_BLOCK_WORDS / EBCOT_GROUP];
+    /* A grid of neighbourhoods, and then one of leanings. */
+    _Alignas(MAX_VECTOR_BYTES) uint8_t cells[2 * EBCOT_MAX_CELLS];
 };

@@ -142,6 +142,7 @@ static void code(EbcotEncoder *e, size_t count) {
     MqEncoder mq = e->mq;
     for (size_t i = 0; i < count; i++) {
         unsigned symbol = e->symbols[i];
+        if (symbol == 2 * EBCOT_SYMBOL_RUN && mq_add_zero(&mq, e->contexts[EBCOT_RUN])) continue;
         if (LIKELY(symbol < EBCOT_SYMBOLS)) {
             mq_encode(&mq, &e->contexts[meanings[symbol] / 2], meanings[symbol] % 2);
         } else {
@@ -160,15 +161,14 @@ enum { DISTANCE_FRACTION_BITS = 19 };
 static EbcotChange measure(const EbcotEncoder *e, EbcotPassKind kind, int bit) {
     const EbcotGrid grid = e->grid;
     bool refines = kind == EBCOT_REFINEMENT_PASS;
-    CellFlag before = refines                      ? BEFORE_PLANE
-                      : kind == EBCOT_CLEANUP_PASS ? AFTER_PROPAGATION
-                                                   : BEFORE_PLANE;
+    CellFlag before = kind == EBCOT_CLEANUP_PASS ? AFTER_PROPAGATION : BEFORE_PLANE;
+    CellFlag after = kind == EBCOT_CLEANUP_PASS ? AFTER_CLEANUP : AFTER_PROPAGATION;
     int guess = refines ? 1 << DISTANCE_FRACTION_BITS : 0;
     vi32 counts = {0}, distances = {0};
     FOR_COLUMNS(grid, x, y) {
         vu32 cells = load_cells(e->cells + ebcot_cell(&grid, x, y));
         vu32 changed = flag_of(cells, before);
-        if (!refines) changed ^= flag_of(cells, before - 1);
+        if (!refines) changed ^= flag_of(cells, after);
         if (!any(changed)) continue;
         UNROLL for (int row = 0; row < EBCOT_ROWS; row++) {
             vi32 is_changed = (vi32)(changed << (31 - 8 * row)) >> 31;

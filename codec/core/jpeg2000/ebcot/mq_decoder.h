@@ -5,7 +5,8 @@
 
 /* The bytes of a segment. After its end, or a marker, come ones for ever. */
 typedef struct {
-    const uint8_t *at, *end;
+    const uint8_t *at;
+    size_t left;
     bool stuffed; /* the last byte was 0xFF */
     int padding;  /* how many of those ones have been taken */
 } MqSource;
@@ -13,59 +14,41 @@ typedef struct {
 /* The registers, which a pass copies into its locals. */
 typedef struct {
     uint64_t width;
-    uint64_t code; /* C: the bits that are level with the width, and `spare` more */
-    int spare;
+    /* C: the bits that are level with the width, some more, and a last 1 that marks their end. That
+     * is in the low half, so that any shift leaves enough. */
+    uint64_t code;
 } MqDecoder;
 
-typedef struct {
-    uint64_t value;
-    int count;
-} MqBits;
+/* Adds four bytes to a code whose low half is empty. */
+uint64_t mq_refill(MqSource *source, uint64_t code);
 
-enum { MQ_REFILL_BYTES = MQ_WIDTH_SHIFT / 8, MQ_LAST_BEFORE_MARKERS = 0x8F };
-
-/* The bits of the next few bytes. A byte after 0xFF has seven, and a carry into those before. */
-static NOINLINE __attribute__((unused)) MqBits mq_take_bits(MqSource *source) {
-    if (LIKELY(source->end - source->at >= 8 && !source->stuffed)) {
-        uint64_t value = load_be64(source->at) >> MQ_WIDTH_BITS;
-        if (LIKELY(!mq_has_ff(value))) {
-            source->at += MQ_REFILL_BYTES;
-            return (MqBits){value, 8 * MQ_REFILL_BYTES};
-        }
-    }
-    MqBits bits = {0, 0};
-    for (int i = 0; i < MQ_REFILL_BYTES; i++) {
-        int byte = 0xFF, count = 8;
-        if (source->at == source->end ||
-            (source->stuffed && *source->at > MQ_LAST_BEFORE_MARKERS)) {
-            source->padding += count;
-        } else {
-            byte = *source->at++;
-            count -= source->stuffed;
-            source->stuffed = byte == 0xFF;
-        }
-        bits.value = (bits.value << count) + byte;
-        bits.count += count;
-    }
-    return bits;
-}
-
-/* Moves on by at most MQ_WIDTH_BITS. */
+/* Moves on by less than MQ_WIDTH_BITS. */
 INLINE void mq_shift(MqDecoder *mq, MqSource *source, int shift) {
     mq->code <<= shift;
-    mq->spare -= shift;
-    if (UNLIKELY(mq->spare < 0)) {
-        MqBits bits = mq_take_bits(source);
-        mq->spare += bits.count;
-        mq->code += bits.value << (MQ_WIDTH_SHIFT - mq->spare);
-    }
+    if (UNLIKELY(!(uint32_t)mq->code)) mq->code = mq_refill(source, mq->code);
 }
 
 /* Raw bits start at the top of the code, and the MQ coder's one bit lower (figure C.20). */
 INLINE MqDecoder mq_start_decoding(MqSource *source, bool raw) {
-    MqDecoder mq = {MQ_FIRST_WIDTH, 0, 0};
-    mq_shift(&mq, source, raw ? MQ_WIDTH_BITS : MQ_WIDTH_BITS - 1);
+    MqDecoder mq = {MQ_FIRST_WIDTH, mq_refill(source, (uint64_t)1 << (raw ? 63 : 62))};
+    mq_shift(&mq, source, 0);
     return mq;
+}
+
+/* How many of the segment's bits are in the code, from its top. It is negative past the end. */
+INLINE int mq_unread_bits(const MqDecoder *mq, const MqSource *source) {
+    return 63 - __builtin_ctzll(mq->code) - source->padding;
+}
+
+/* A short cut: takes `count` zeros at once if they are all likely, and none of them renormalises.
+ */
+INLINE bool mq_skip_zeros(MqDecoder *mq, MqState state, int count) {
+    uint64_t sum = (uint64_t)(uint16_t)state * count;
+    uint64_t room = MIN(mq->width - MQ_FIRST_WIDTH, mq->code) >> MQ_WIDTH_SHIFT;
+    if (mq_likelier(state) || sum > room) return false;
+    mq->width -= sum << MQ_WIDTH_SHIFT;
+    mq->code -= sum << MQ_WIDTH_SHIFT;
+    return true;
 }
 
 INLINE bool mq_raw_bit(MqDecoder *mq, MqSource *source) {
@@ -79,14 +62,10 @@ INLINE bool mq_raw_bit(MqDecoder *mq, MqSource *source) {
 INLINE bool mq_decode(MqDecoder *mq, MqSource *source, MqState *context) {
     MqState state = *context;
     uint64_t lower = mq_estimate(state), upper = mq->width - lower;
-    bool in_lower = mq->code < lower;
-    bool decision = mq_likelier(state) ^ (upper < lower) ^ in_lower;
-    uint64_t width = mq_choose(in_lower, lower, upper);
-    mq->code = mq_choose(in_lower, mq->code, mq->code - lower);
-    int shift = __builtin_clzll(width);
-    MqState next = mq_choose(decision, mq_next_state(state, 1), mq_next_state(state, 0));
-    *context = mq_choose(shift, next, state);
-    mq->width = width << shift;
-    mq_shift(mq, source, shift);
-    return decision;
+    uint64_t in_lower = mq_opaque(-(uint64_t)(mq->code < lower)); /* all ones if so */
+    size_t slot = mq_place(state) + (upper < lower) - in_lower;
+    mq->code -= lower & ~in_lower;
+    mq_shift(mq, source,
+             mq_narrow(&mq->width, upper ^ ((upper ^ lower) & in_lower), context, slot));
+    return slot & 1;
 }

@@ -43,14 +43,21 @@ INLINE void mq_put_digit(MqEncoder *mq) {
 INLINE void mq_encode(MqEncoder *mq, MqState *context, bool decision) {
     MqState state = *context;
     uint64_t lower = mq_estimate(state), upper = mq->width - lower;
-    bool in_lower = mq_likelier(state) ^ decision ^ (upper < lower);
-    uint64_t width = mq_choose(in_lower, lower, upper);
-    int shift = __builtin_clzll(width);
-    *context = mq_choose(shift, mq_next_state(state, decision), state);
-    mq->width = width << shift;
-    mq->low = (mq->low + mq_choose(in_lower, 0, lower >> MQ_WIDTH_SHIFT)) << shift;
+    uint64_t in_upper =
+        (uint64_t)(mq_likelier(state) ^ decision ^ (upper < lower)) - 1; /* all ones */
+    size_t slot = mq_place(state) / MQ_STATE_SLOTS * MQ_STATE_SLOTS + decision;
+    int shift = mq_narrow(&mq->width, mq_choose(in_upper, upper, lower), context, slot);
+    mq->low = (mq->low + ((uint16_t)state & in_upper)) << shift;
     mq->pending += shift;
     if (UNLIKELY(mq->pending >= MQ_DIGIT_BITS)) mq_put_digit(mq);
+}
+
+/* A short cut: codes a zero if it is likely, and does not renormalise. */
+INLINE bool mq_add_zero(MqEncoder *mq, MqState state) {
+    if (mq_likelier(state) || mq->width - mq_estimate(state) < MQ_FIRST_WIDTH) return false;
+    mq->width -= mq_estimate(state);
+    mq->low += (uint16_t)state;
+    return true;
 }
 
 MqMark mq_mark(const MqEncoder *mq, const uint32_t *digits);
