@@ -6,22 +6,18 @@
 #include "jpeg2000/ht/stuffing.h"
 
 typedef struct {
-    uint8_t *at;
-    uint64_t bits, count; /* of the unfinished byte there */
+    uint8_t *flat;
+    size_t position;
+    uint64_t last; /* the bits of the unfinished byte */
 } FlatWriter;
 
 /* `value` has no bits above `count`, which is at most HT_PIECE_BITS. Zeros are left after it. */
 INLINE void flat_put(FlatWriter *writer, uint64_t value, size_t count) {
-    writer->bits |= value << writer->count;
-    store_le64(writer->at, writer->bits);
-    writer->count += count;
-    writer->at += writer->count / 8;
-    writer->bits >>= writer->count / 8 * 8;
-    writer->count %= 8;
-}
-
-INLINE size_t flat_position(FlatWriter writer, const uint8_t *start) {
-    return (writer.at - start) * 8 + writer.count;
+    size_t used = writer->position % 8;
+    writer->last |= value << used;
+    store_le64(writer->flat + writer->position / 8, writer->last);
+    writer->last >>= (used + count) / 8 * 8;
+    writer->position += count;
 }
 
 typedef struct {
@@ -37,12 +33,11 @@ INLINE Streams open_streams(HtEncoder *encoder) {
 
 INLINE HtStuffed write_pieces(HtEncoder *encoder, uint8_t *bytes, const uint64_t *piece,
                               const uint64_t *end, uint8_t padding, HtDirection direction) {
-    uint8_t *flat = encoder->flat + 1;
-    FlatWriter writer = {flat};
+    FlatWriter writer = {encoder->flat + 1};
     for (; piece < end; piece++) flat_put(&writer, *piece >> HT_PIECE_SHIFT, (uint8_t)*piece);
-    size_t count = flat_position(writer, flat);
+    size_t count = writer.position;
     flat_put(&writer, padding, 8);
-    return ht_stuff(bytes, flat, count, direction);
+    return ht_stuff(bytes, writer.flat, count, direction);
 }
 
 /* A decoder supplies a last 0xFF, which must not come before the next stream. */
@@ -53,8 +48,8 @@ static size_t write_magnitudes(HtEncoder *encoder, uint8_t *bytes, const uint64_
 }
 
 /* The last byte is not 0xFF, and its spare bits are its lowest. */
-static HtStuffed write_mel(uint8_t *bytes, const uint8_t *flat, FlatWriter symbols) {
-    size_t count = flat_position(symbols, flat), size = 0;
+static HtStuffed write_mel(uint8_t *bytes, FlatWriter symbols) {
+    size_t count = symbols.position, size = 0;
     /* With zeros after the end, the last run is a whole one. */
     flat_put(&symbols, 0, HT_PIECE_BITS);
     uint64_t bits = 0;
@@ -63,7 +58,7 @@ static HtStuffed write_mel(uint8_t *bytes, const uint8_t *flat, FlatWriter symbo
         /* A few codes at a time spare a branch on each byte. */
         while (pending < HT_PIECE_BITS && position < count) {
             unsigned exponent = mel_exponent(state);
-            uint64_t next = load_le64(flat + position / 8) >> position % 8;
+            uint64_t next = load_le64(symbols.flat + position / 8) >> position % 8;
             unsigned zeros = __builtin_ctzll(next | (uint64_t)1 << (1 << exponent));
             unsigned whole_run = zeros >> exponent, dropped = exponent & -whole_run;
             bits = (bits << (exponent + 1) | zeros) >> dropped;
@@ -84,7 +79,7 @@ static HtStuffed write_mel(uint8_t *bytes, const uint8_t *flat, FlatWriter symbo
 
 /* Writes the MEL bytes, the VLC bytes and their size, which it returns. */
 static size_t write_suffix(HtEncoder *encoder, uint8_t *bytes, Streams streams) {
-    HtStuffed mel = write_mel(bytes, encoder->symbols, streams.symbols);
+    HtStuffed mel = write_mel(bytes, streams.symbols);
     HtStuffed vlc =
         write_pieces(encoder, encoder->vlc, encoder->vlc_pieces, streams.vlc, 0, HT_BACKWARD);
 
