@@ -120,7 +120,7 @@ INLINE void put_first_quads(Streams *streams, const Quads *quads) {
     /* After a large offset, a small one takes one bit. */
     vi32 is_one_bit =
         (vi32){EACH_I32(IS_SECOND, 0)} & (partners > HT_SMALL_OFFSET) & (offsets > 0) & ~are_large;
-    prefixes.bits = select_i32(is_one_bit, offsets - 1, prefixes.bits);
+    prefixes.bits = select_i32(is_one_bit, offsets >> 1, prefixes.bits);
     prefixes.lengths = select_i32(is_one_bit, splat_i32(1), prefixes.lengths);
     put_codes(streams, quads, prefixes, suffixes);
 }
