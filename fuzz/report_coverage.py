@@ -18,6 +18,7 @@ FLOORS = {
     "dpcm": 78,
     "entropy": 86,
     "jpeg": 83,
+    "jpeg2000/ht": 95,
     "png": 95,
     "raster": 90,
     "wavelet": 87,
@@ -44,7 +45,7 @@ def main(build: Path) -> bool:
     for decoder, floor in FLOORS.items():
         own = [lines for path, lines in files.items() if path.is_relative_to(CORE / decoder)]
         ran, count = (sum(lines[key] for lines in own) for key in ("covered", "count"))
-        print(f"{decoder:10} {ran / count:4.0%} of {count:4} lines; the floor is {floor}%")
+        print(f"{decoder:16} {ran / count:4.0%} of {count:4} lines; the floor is {floor}%")
         enough &= 100 * ran >= floor * count
     return enough
 

@@ -1,13 +1,14 @@
 import sys
 from pathlib import Path
 
-from fuzz.seeds import cdc, dpcm, entropy, jpeg, png, raster, small
+from fuzz.seeds import cdc, dpcm, entropy, ht, jpeg, png, raster, small
 
 SEEDS = {
     "blocks": small.blocks,
     "cdc": cdc.seeds,
     "dpcm": dpcm.seeds,
     "entropy": entropy.seeds,
+    "ht": ht.seeds,
     "jpeg": jpeg.seeds,
     "png": png.seeds,
     "raster": raster.seeds,
