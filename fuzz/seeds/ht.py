@@ -1,4 +1,4 @@
-"""Seeds of the HTJ2K block coder: each tier, with sparse and dense blocks of few and many planes."""
+"""Seeds of the HTJ2K block coder: sparse and dense blocks of few and many planes, on each tier."""
 
 from collections.abc import Iterator
 
