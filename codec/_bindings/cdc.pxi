@@ -1,7 +1,6 @@
 # The .cdc container, and through it the decoders of all our own coders.
 
-from cpython.buffer cimport PyBUF_WRITE, PyBuffer_FillInfo
-from cpython.memoryview cimport PyMemoryView_FromMemory
+from cpython.buffer cimport PyBuffer_FillInfo
 
 cdef extern from "cdc/coders.h" nogil:
     enum:
@@ -47,12 +46,6 @@ cdef extern from "cdc/layout.h" nogil:
         CDC_MAX_BANDS
 
 cdef extern from "cdc/decode.h" nogil:
-    ctypedef struct CdcSource:
-        uint64_t size
-        const uint8_t *data
-        c_bool (*read)(void *owner, uint64_t offset, size_t size, uint8_t *to) noexcept nogil
-        void *owner
-
     ctypedef struct CdcRecord:
         int tag
         CdcBytes bytes
@@ -73,7 +66,7 @@ cdef extern from "cdc/decode.h" nogil:
         int64_t frames
         CdcGroup group
 
-    Status cdc_open(Context *ctx, const CdcSource *source, CoreCdcFile *file)
+    Status cdc_open(Context *ctx, const Source *source, CoreCdcFile *file)
     Status cdc_check(Context *ctx, CoreCdcFile *file, int64_t frame, c_bool partial)
     Status cdc_decode(Context *ctx, CoreCdcFile *file, int64_t frame, const CdcRequest *request)
     Status cdc_count_bits(Context *ctx, CoreCdcFile *file, CdcBudget *budget)
@@ -117,17 +110,6 @@ def cdc_stripes(str format not None, int model, pixels, int bits, bytes payload 
     return memoryview(call.take_bytes(&offsets)).cast("N").tolist()
 
 
-cdef c_bool cdc_read_part(void *owner, uint64_t offset, size_t size, uint8_t *to) noexcept with gil:
-    cdef CdcFile file = <CdcFile> owner
-    try:
-        with PyMemoryView_FromMemory(<char *> to, size, PyBUF_WRITE) as memory:
-            file.data.read_into(offset, memory)
-    except BaseException as error:
-        file.read_error = error
-        return False
-    return True
-
-
 cdef class CdcLoan:
     """Lends some bytes of an open file to a memoryview, and keeps the file alive meanwhile."""
 
@@ -144,27 +126,17 @@ cdef object cdc_view_of(CdcBytes part, object file):
     return memoryview(loan if part.size else b"")
 
 
-cdef class CdcFile:
+cdef class CdcFile(OpenFile):
     """A file whose header has been read and checked. After one error, every call raises."""
 
     cdef CoreCdcFile file
-    cdef Call call  # owns the memory of `file`
-    cdef object data, read_error
-    cdef bint busy
     cdef readonly str format
     cdef readonly int version, model, width, height, channels, bits
     cdef readonly bint has_bands, is_signed, crops
     cdef readonly int64_t frames
 
     def __cinit__(self, data, limits):
-        cdef CdcSource source
-        memset(&source, 0, sizeof(source))
-        source.size = len(data)
-        if type(data) is bytes:  # a subclass could claim any length
-            source.data = <const uint8_t *> PyBytes_AS_STRING(data)
-        else:
-            source.read, source.owner = cdc_read_part, <void *> self
-        self.data, self.call = data, new_call(1, limits)
+        cdef Source source = self.open(data, 0, len(data), limits)
         with nogil:
             cdc_open(&self.call.ctx, &source, &self.file)
         self.finish()
@@ -174,20 +146,6 @@ cdef class CdcFile:
         self.channels, self.bits = self.file.shape.channels, self.file.shape.bits
         self.has_bands, self.is_signed = self.file.has_bands, self.file.is_signed
         self.crops = self.file.coder.crops
-
-    cdef int begin(self, int threads) except -1:
-        require(not self.busy, "one call at a time on a file")
-        require(self.call.ctx.status == STATUS_OK, "a file on which no call has failed")
-        require(threads >= 0, "a count of threads")
-        self.busy, self.call.ctx.threads = True, threads
-        return 0
-
-    cdef int finish(self) except -1:
-        self.busy = False
-        error, self.read_error = self.read_error, None
-        if error is not None:
-            raise error
-        return self.call.check()
 
     def records(self):
         return {

@@ -24,9 +24,8 @@ Status cdc_view_open(Context *ctx, const CdcSource *source, uint64_t offset, uin
 Status cdc_view_load(Context *ctx, const CdcSource *source, const CdcView *view, size_t start,
                      size_t size) {
     assert(start <= view->bytes.size && size <= view->bytes.size - start);
-    if (!view->copy || source->read(source->owner, view->offset + start, size, view->copy + start))
-        return STATUS_OK;
-    return context_fail(ctx, STATUS_INVALID, "the file could not be read");
+    if (!view->copy) return STATUS_OK;
+    return source_read(ctx, source, view->offset + start, size, view->copy + start);
 }
 
 Status cdc_view_read(Context *ctx, const CdcSource *source, uint64_t offset, uint64_t size,

@@ -1,15 +1,10 @@
 /* The bytes of a file, in memory or read on demand, and their checksums. */
 #pragma once
 
+#include "base/source.h"
 #include "cdc/coder.h"
 
-typedef struct {
-    uint64_t size;
-    const uint8_t *data; /* all of the file, unless there is `read` */
-    /* Fills `to` from inside the file, and says whether it could. */
-    bool (*read)(void *owner, uint64_t offset, size_t size, uint8_t *to);
-    void *owner;
-} CdcSource;
+typedef Source CdcSource;
 
 /* A range of a source. Its memory is the file's own, so it does not count against `max_memory`. */
 typedef struct {
