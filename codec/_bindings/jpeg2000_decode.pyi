@@ -65,11 +65,11 @@ class Jpeg2000Codestream:
         """Fill each `(first, out, left, top)`, after the codestream's colour transform.
 
         `out` is (H, W, C), with no gaps inside its rows. Its channels get the components from
-        `first` on, which have the same steps, and are all uint8 (up to 8 bits) or all uint16. Signed
-        samples have half their range added. `left` and `top` count from the corner of `area`.
-        Windows come in the order of their components, and none has another's.
+        `first` on, which have the same steps, and are all uint8 (up to 8 bits) or all uint16.
+        Signed samples have half their range added. `left` and `top` count from the corner of
+        `area`. Windows come in the order of their components, and none has another's.
 
-        A file that is cut or damaged raises, or with `partial` warns and gives what it has.
+        Data that is cut or damaged raises, or with `partial` warns and gives what there is.
         """
 
     def bit_budget(self) -> dict[str, int]:

@@ -37,11 +37,14 @@ typedef struct {
     unsigned style;
 } Jpeg2000BlockShape;
 
-/* A block's words lie row by row, this far apart, in aligned memory of JPEG2000_BLOCK_WORDS. That
+/* A block's words lie row by row, this far apart, in aligned memory of jpeg2000_block_words. That
  * has room for whole vectors, and for whole stripes of four rows. A decoder may leave anything in
  * the room, and an encoder finds zeros there. */
 INLINE int jpeg2000_block_stride(int width) { return round_up(width, LIFTING_VECTOR); }
-enum { JPEG2000_BLOCK_WORDS = JPEG2000_MAX_BLOCK_SIDE * LIFTING_VECTOR };
+INLINE int jpeg2000_block_words(int width, int height) {
+    return jpeg2000_block_stride(width) * round_up(height, 4);
+}
+enum { JPEG2000_BLOCK_WORDS = JPEG2000_MAX_BLOCK_SIDE * LIFTING_VECTOR /* at most */ };
 
 /* A run of passes that the coder ends together. No byte outside it may be read. */
 typedef struct {

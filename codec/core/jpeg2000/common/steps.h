@@ -43,3 +43,9 @@ INLINE float jpeg2000_step_size(Jpeg2000Step step, int bits, DwtOrientation orie
     const int mantissa = (1 << JPEG2000_MANTISSA_BITS) + jpeg2000_step_mantissa(step);
     return ldexpf((float)mantissa, exponent - JPEG2000_MANTISSA_BITS);
 }
+
+INLINE float jpeg2000_band_step_size(const Jpeg2000Quantization *quantization, int band, int bits) {
+    const DwtOrientation orientation =
+        band ? (DwtOrientation)((band - 1) % DWT_DETAIL_BANDS) : DWT_LL;
+    return jpeg2000_step_size(jpeg2000_band_step(quantization, band), bits, orientation);
+}
