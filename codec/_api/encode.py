@@ -5,7 +5,7 @@ from typing import Any
 
 from codec._api.job import prepare, warn_of_unused_bits
 from codec._api.rate import apply_rate_control, check_control, with_profile_if_it_fits
-from codec._api.registry import CDC_FORMATS, format_for_path, frames_writer_class
+from codec._api.registry import CDC_FORMATS, format_for_path, frames_writer_class, options_for_path
 from codec._api.sequence import write_sequence
 from codec._base.checks import file_path
 from codec._base.files import PathLike, write_file
@@ -112,4 +112,4 @@ def save(path: PathLike, image: ImageLike, **encode_options: Any) -> None:
     """
     path = file_path("path", path)
     format = format_for_path(path, encode_options.pop("format", None))
-    write_file(path, encode(image, format, **encode_options))
+    write_file(path, encode(image, format, **options_for_path(path, encode_options)))

@@ -142,7 +142,8 @@ class Search(Generic[File]):
     def _fit_budget(self, asked: int) -> File:
         encoder = self.encoder
         budget = max(asked, 1)  # no file fits either, and the search works with ratios
-        exact = self.exact()
+        cut = self.cut_to(budget)
+        exact = self.exact() if cut is None else None
         if exact is not None and len(exact) <= budget:
             return exact
         best: File | None = None
@@ -157,7 +158,7 @@ class Search(Generic[File]):
 
         # The aim is the middle of the sizes that would end the search.
         aim = budget + 0.5 if encoder.whole_levels else budget * (1 + GOOD_FILL) / 2
-        if (cut := self.cut_to(budget)) is not None:
+        if cut is not None:
             consider(cut)
         else:
             find_crossing(

@@ -40,6 +40,8 @@ ENCODERS = {
     "fractal": Format("cdc.blocks.fractal:FractalEncoder"),
     "png": Format("png.encoder:PngEncoder", (".png", ".apng"), "png.frames_writer:PngFramesWriter"),
     "gif": Format("gif.encoder:GifEncoder", (".gif",), "gif.frames_writer:GifFramesWriter"),
+    "jpeg2000": Format("jpeg2000.encoding.encoder:Jpeg2000Encoder", (".jp2", ".j2k")),
+    "htj2k": Format("jpeg2000.encoding.encoder:Htj2kEncoder", (".jph", ".jhc")),
     "webp": Format(
         "foreign.webp.encoder:WebpEncoder",
         (".webp",),
@@ -52,6 +54,9 @@ ENCODERS = {
         "foreign.tiff.encoder:TiffFramesWriter",
     ),
 }
+
+# The formats' own options that a suffix stands for.
+_SUFFIX_OPTIONS = {".j2k": {"boxes": False}, ".jhc": {"boxes": False}}
 
 CDC_FORMATS = tuple(_kernels.cdc_coders())
 CDC_SIGNATURE = b"CDC"
@@ -124,6 +129,16 @@ def format_for_path(path: PathLike, format: str | None = None) -> str:
             f"a {format} file should end in {ENCODERS[format].suffixes[0]}, not {suffix}"
         )
     return format
+
+
+def options_for_path(path: PathLike, options: dict[str, Any]) -> dict[str, Any]:
+    """The options, with those that the path's suffix stands for. They must not contradict it."""
+    suffix = os.path.splitext(path)[1].lower()
+    implied = _SUFFIX_OPTIONS.get(suffix, {})
+    for name, value in implied.items():
+        if options.get(name, value) != value:
+            raise CodecError(f"a {suffix} file has {name}={value}; got {options[name]!r}")
+    return implied | options
 
 
 def open_reader(data: bytes, limits: Limits) -> Reader:

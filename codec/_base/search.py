@@ -15,12 +15,14 @@ def find_crossing(
     whole: bool,
     done: Callable[[], bool],
     first_share: float = 0.6,
+    first_slope: float = 0,
 ) -> None:
     """Call `excess` on levels that close in on its zero, until `done` or nothing is between them.
 
     It uses secant steps until the zero is bracketed, and then false position with the Illinois
     rule, which falls back towards bisection where the function has steps. With `whole`, levels
-    are integers. The first level is `first_share` of the way from `low` to `high`.
+    are integers. The first level is `first_share` of the way from `low` to `high`. A caller that
+    knows about how steep `excess` is there gives that as `first_slope`.
     """
     gap = 1 if whole else RESOLUTION
     ends: dict[bool, tuple[float, float]] = {}  # by whether the excess is positive
@@ -42,7 +44,10 @@ def find_crossing(
             inset = max(gap, 0.02 * (right - left))
             following = min(max(left + share * (right - left), left + inset), right - inset)
         else:
-            following = min(max(level + _stride(last, level, value, high - low, gap), low), high)
+            stride = _stride(last, level, value, high - low, gap)
+            if not last and first_slope > 0:
+                stride = math.copysign(max(abs(value) / first_slope, gap), stride)
+            following = min(max(level + stride, low), high)
         last, level = (level, value), following
 
 

@@ -6,7 +6,14 @@ import click
 
 from codec._api.registry import ENCODERS
 from codec._cli.convert import Run, run_options
-from codec._cli.options import combine, limit_options, parse_formats, parse_size, parse_target
+from codec._cli.options import (
+    combine,
+    limit_options,
+    parse_dimensions,
+    parse_formats,
+    parse_size,
+    parse_target,
+)
 from codec._cli.palette_options import palette_options
 from codec._cli.transcode import Format, choose_format, picture_options, transcode_files
 from codec._formats.encoder import EFFORTS, TUNES
@@ -41,9 +48,15 @@ format_options = combine(
     click.option(
         "--compression", metavar="NAME", help="tiff: deflate, lzw, zstd, none and others."
     ),
-    click.option("--block", type=int, help="btc, vq, fractal: the side of a block."),
+    click.option("--block", type=int, help="btc, vq, fractal, jpeg2000, htj2k: its side."),
     click.option("--codebook-size", type=int, help="vq: how many blocks the codebook has."),
-    click.option("--levels", type=int, help="wavelet, ezw, spiht: depth of the transform."),
+    click.option("--levels", type=int, help="The wavelet formats: depth of the transform."),
+    click.option(
+        "--tile", type=parse_dimensions, metavar="WxH", help="jpeg2000, htj2k: tile size."
+    ),
+    click.option("--layers", type=int, help="jpeg2000: quality layers."),
+    click.option("--progression", metavar="ORDER", help="jpeg2000, htj2k: such as LRCP or RPCL."),
+    click.option("--boxes/--no-boxes", default=None, help="jpeg2000, htj2k: or a bare codestream."),
     click.option("--wavelet", metavar="NAME", help="ezw, spiht: a PyWavelets filter."),
     click.option(
         "--entropy",

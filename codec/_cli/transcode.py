@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from codec._api.decode_options import FITS, PROFILES
-from codec._api.registry import IMAGE_SUFFIXES
+from codec._api.registry import IMAGE_SUFFIXES, options_for_path
 from codec._base.errors import CodecError
 from codec._cli.convert import Run, convert_files
 from codec._cli.options import (
@@ -90,6 +90,8 @@ def _checked_settings(format: Format, options: dict[str, Any]) -> Settings:
 def transcode_files(run: Run, format: Format, options: dict[str, Any]) -> int:
     limits = pop_limits(options)
     options = given(options)
+    if run.to_named_file and isinstance(format, str) and format != AUTO:
+        options = options_for_path(run.output, options)
     named = [options[flag] for flag in ("qtables", "palette") if flag in options]
     settings = _checked_settings(format, options | {"limits": limits})
     suffixes = list(dict.fromkeys(map(suffix_of, settings.formats)))

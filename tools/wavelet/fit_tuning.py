@@ -14,9 +14,10 @@ import codec
 from codec._base.image import Pixels
 from codec._formats.cdc.container import wrap
 from codec._formats.cdc.wavelet.models import BY_EFFORT
-from codec._formats.cdc.wavelet.recipe import Recipe, busyness
-from codec._formats.cdc.wavelet.tuning import USUAL_BUSYNESS, Tuning, tuning
+from codec._formats.cdc.wavelet.recipe import Recipe
+from codec._formats.cdc.wavelet.tuning import Tuning, tuning
 from codec._formats.encoder import EFFORTS, TUNES, Request
+from codec._formats.qualities import USUAL_BUSYNESS, busyness
 from codec._metadata import NO_METADATA
 from tools.descent import descend_by_nudges, write_tuning
 from tools.training import DECIBELS, load_crops

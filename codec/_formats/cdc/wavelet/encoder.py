@@ -5,11 +5,12 @@ from functools import cached_property
 from codec._base.checks import integer
 from codec._formats.cdc.container import wrap
 from codec._formats.cdc.wavelet.models import BY_EFFORT, LOSSLESS, model_tables
-from codec._formats.cdc.wavelet.recipe import MAX_LEVELS, Recipe, busyness, default_levels
+from codec._formats.cdc.wavelet.recipe import MAX_LEVELS, Recipe, default_levels
 from codec._formats.cdc.wavelet.strength import with_fitted_strengths
 from codec._formats.cdc.wavelet.tiles import tile_size
 from codec._formats.cdc.wavelet.tuning import tuning
 from codec._formats.encoder import Encoder, Request
+from codec._formats.qualities import busyness
 
 # The base-2 logarithm of a step, in 8-bit units, at which next to nothing is left to code.
 _COARSEST = 13

@@ -11,6 +11,7 @@ from codec import _kernels
 from codec._base.image import Pixels
 from codec._formats.cdc.wavelet.tiles import STRIPES
 from codec._formats.cdc.wavelet.tuning import Tuning
+from codec._formats.qualities import color_differences
 from codec.transforms._klt import axes_of, sample_step
 
 MAX_LEVELS = 8
@@ -35,27 +36,9 @@ def default_levels(pixels: Pixels) -> int:
     return min(max(max(pixels.shape[:2]).bit_length() - 3, 1), 6)
 
 
-def _differences(pixels: Pixels, distance: int, step: int) -> Pixels:
-    """A sample of the differences between colours that lie `distance` apart, down and across."""
-    colors = pixels[:, :, : 1 if pixels.shape[2] < 3 else 3]
-    pairs = (
-        (colors[distance::step, ::step], colors[:-distance:step, ::step]),
-        (colors[::step, distance::step], colors[::step, :-distance:step]),
-    )
-    return np.vstack(
-        [np.subtract(a, b, dtype=np.float64).reshape(-1, a.shape[2]) for a, b in pairs]
-    )
-
-
-def busyness(pixels: Pixels, bits: int) -> float:
-    """About how many bits the change in brightness from one 8-bit pixel to the next has."""
-    changes = _differences(pixels, 1, 2 * sample_step(pixels) - 1).mean(axis=1) * 2.0 ** (8 - bits)
-    return float(np.log2(1 + np.abs(changes)).sum() / max(len(changes), 1))
-
-
 def detail_axes(pixels: Pixels) -> list[list[float]]:
     """The KLT of differences between nearby pixels, which is what the detail bands hold."""
-    differences = _differences(pixels, 2, sample_step(pixels))
+    differences = color_differences(pixels, 2, sample_step(pixels))
     # A few strong edges should not decide the axes for all the rest.
     lengths = np.sqrt(np.einsum("ni,ni->n", differences, differences))
     weights = (lengths + lengths.sum() / max(len(lengths), 1) + 1e-9) ** -0.5

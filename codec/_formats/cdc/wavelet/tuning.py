@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
-import numpy as np
-
-USUAL_BUSYNESS = 2.0
+from codec._formats.qualities import USUAL_BUSYNESS, step_for_quality
 
 
 @dataclass(frozen=True)
@@ -28,13 +26,7 @@ class Tuning:
     qualities: list[list[float]]  # qualities; the steps that look like libjpeg's; their slopes
 
     def step_at(self, quality: float, busyness: float = USUAL_BUSYNESS) -> float:
-        """JPEG's blocks spoil a smooth picture sooner than a busy one, so a larger step matches."""
-        qualities, heights, slopes = np.array(self.qualities)
-        steps = heights + slopes * np.clip(busyness - USUAL_BUSYNESS, -1.5, 1.5)
-        # Each quality must still be finer than the one before.
-        least_fall = 0.1 * np.arange(len(steps))
-        steps = np.minimum.accumulate(steps + least_fall) - least_fall
-        return float(np.interp(quality, qualities, steps))
+        return step_for_quality(self.qualities, quality, busyness)
 
 
 @functools.cache

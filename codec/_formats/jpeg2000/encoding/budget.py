@@ -1,0 +1,114 @@
+"""Meets a budget in little more than the time of one encode.
+
+Files are smallest for their error where every block ends on its band's last plane. So a survey of
+the coefficients predicts the step at which that fills the budget, and the blocks are coded at it.
+Coding a few of them again, at another price, makes up for the prediction's error. Part 1 then cuts
+off the passes that are worth least. Only a prediction that was far out takes another trial.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from codec import _kernels
+from codec._base.search import find_crossing
+from codec._formats.jpeg2000.encoding.coder import Coder
+
+_MAGNITUDES = np.array(_kernels.jpeg2000_survey_bins())
+_LOG_MAGNITUDES = np.log2(_MAGNITUDES)
+# Factors on the price that each change a block's size by about a tenth, and what they can make up.
+_DEARER, _CHEAPER, _TRIMMABLE = 1.6, 0.5, 0.07
+_CLOSE = 0.004  # of the budget: what trimming aims to come within
+_CUTTABLE = 0.02  # cutting off more than this share loses more than another trial is worth
+_CUTTING_TRIALS = 3  # after these, Part 1 takes any trial that is large enough
+_HEADER_SLACK = 4  # bytes: trimming knows the packets' headers only by estimate
+
+
+class SizeModel:
+    """A coefficient among magnitudes of `m` steps takes `a / c * log2(1 + (m / b)**c)` bits."""
+
+    def __init__(self, counts: Sequence[int], numbers: Sequence[float]) -> None:
+        self._counts = np.array(counts, np.float64)
+        self._numbers = numbers
+
+    def size(self, step: float) -> float:
+        """In bytes, and never 0."""
+        a, b, c = self._numbers
+        bits = np.logaddexp2(0, c * (_LOG_MAGNITUDES - (step + math.log2(b))))
+        return a / c * math.fsum((bits * self._counts).tolist()) / 8 + 1
+
+    def slope(self, step: float) -> float:
+        """By how much the log of the size falls, for an octave."""
+        return math.log(self.size(step - 0.5) / self.size(step + 0.5))
+
+    def step_for(self, size: int, finest: float, coarsest: float) -> float:
+        tried: list[tuple[float, float]] = []
+
+        def excess(level: float) -> float:
+            tried.append((math.log(self.size(-level) / size), -level))
+            return tried[-1][0]
+
+        find_crossing(excess, -coarsest, -finest, False, lambda: abs(tried[-1][0]) < _CLOSE)
+        return tried[-1][1]
+
+
+class BudgetFit:
+    """Makes the best codestream within a budget, or else the smallest."""
+
+    def __init__(self, coder: Coder, budget: int, finest: float, coarsest: float) -> None:
+        self._coder, self._budget = coder, max(budget, 1)
+        self._finest, self._coarsest = finest, coarsest
+        self._trials, self._is_done = 0, False
+        self._best = b""
+        margin = int(_CLOSE * self._budget)
+        if coder.can_cut:
+            self._aim = self._budget, self._budget + margin
+        else:
+            self._aim = self._budget - margin - _HEADER_SLACK, self._budget - _HEADER_SLACK
+        self._model = SizeModel(coder.survey(), coder.habits.bits)
+        self.predicted_step = self._model.step_for(self._budget, finest, coarsest)
+
+    def _trimmed(self, size: int) -> int:
+        least, most = self._aim
+        if least <= size <= most or abs(size / self._budget - 1) > _TRIMMABLE:
+            return size
+        self._coder.blocks.trim(_DEARER if size > most else _CHEAPER, least - size, most - size)
+        return self._coder.fit()
+
+    def _is_good(self, size: int) -> bool:
+        if size <= self._budget:
+            return size >= (1 - _CLOSE) * self._budget - 2 * _HEADER_SLACK
+        is_near = size <= (1 + _CUTTABLE) * self._budget
+        return self._coder.can_cut and (is_near or self._trials >= _CUTTING_TRIALS)
+
+    def _excess(self, level: float) -> float:
+        coder = self._coder
+        coder.code(-level, for_cutting=coder.can_cut)
+        self._trials += 1
+        plain_size = coder.fit()
+        size = self._trimmed(plain_size)
+        self._is_done = self._is_good(size)
+        if coder.can_cut and size > self._budget:
+            size = coder.fit(self._budget)
+        fits, best_fits = size <= self._budget, 0 < len(self._best) <= self._budget
+        if fits:
+            is_better = self._is_done or not best_fits or size > len(self._best)
+        else:
+            is_better = not self._best or size < len(self._best)
+        if is_better:
+            self._best = coder.blocks.write()
+        return math.log(plain_size / (self._budget + 0.5))
+
+    def run(self) -> bytes:
+        step, span = self.predicted_step, self._coarsest - self._finest
+        find_crossing(
+            self._excess,
+            -self._coarsest,
+            -self._finest,
+            False,
+            lambda: self._is_done,
+            first_share=(self._coarsest - step) / span,
+            first_slope=self._model.slope(step),
+        )
+        return self._best
