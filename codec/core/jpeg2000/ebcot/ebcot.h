@@ -40,7 +40,7 @@ typedef struct {
     bool exact;
     /* Whether to fill in the cuts. The rest counts only if so. */
     bool measure;
-    /* Coding stops once passes give clearly less than this reduction for a byte. 0 codes all. */
+    /* Coding stops once no later pass is likely to give this reduction for a byte. 0 codes all. */
     double min_slope;
 } EbcotGoal;
 
@@ -56,7 +56,7 @@ typedef struct {
 
 typedef struct {
     int zero_planes;
-    int passes; /* 0 if nothing is significant, or worth its bytes */
+    int passes; /* 0 if nothing is significant */
     const uint8_t *data;
     size_t size;
     EbcotCut cuts[JPEG2000_MAX_PASSES];

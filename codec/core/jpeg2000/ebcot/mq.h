@@ -12,7 +12,7 @@ enum { MQ_WIDTH_BITS = 16, MQ_WIDTH_SHIFT = 64 - MQ_WIDTH_BITS };
 typedef uint32_t MqState;
 
 /* Each state has four slots, for the states that follow a 0, a 1, a 0 and a 1. Its place is the
- * first slot of its likelier decision. The decoder adds 1 for each reason to take the other. */
+ * first slot of its likelier decision. The coders add 1 for each reason to take the other. */
 enum { MQ_ROWS = 47, MQ_STATE_SLOTS = 4 };
 extern const MqState mq_successors[MQ_ROWS * 2 * MQ_STATE_SLOTS];
 

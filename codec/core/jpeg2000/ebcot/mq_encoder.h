@@ -43,9 +43,8 @@ INLINE void mq_put_digit(MqEncoder *mq) {
 INLINE void mq_encode(MqEncoder *mq, MqState *context, bool decision) {
     MqState state = *context;
     uint64_t lower = mq_estimate(state), upper = mq->width - lower;
-    uint64_t in_upper =
-        (uint64_t)(mq_likelier(state) ^ decision ^ (upper < lower)) - 1; /* all ones */
-    size_t slot = mq_place(state) / MQ_STATE_SLOTS * MQ_STATE_SLOTS + decision;
+    size_t unlikely = (mq_place(state) ^ decision) & 1, slot = mq_place(state) + unlikely;
+    uint64_t in_upper = (uint64_t)(unlikely ^ (upper < lower)) - 1; /* all ones if so */
     int shift = mq_narrow(&mq->width, mq_choose(in_upper, upper, lower), context, slot);
     mq->low = (mq->low + ((uint16_t)state & in_upper)) << shift;
     mq->pending += shift;
