@@ -18,6 +18,7 @@ FLOORS = {
     "dpcm": 78,
     "entropy": 86,
     "jpeg": 83,
+    "jpeg2000/ebcot": 92,
     "jpeg2000/ht": 95,
     "png": 95,
     "raster": 90,

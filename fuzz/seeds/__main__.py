@@ -1,12 +1,13 @@
 import sys
 from pathlib import Path
 
-from fuzz.seeds import cdc, dpcm, entropy, ht, jpeg, png, raster, small
+from fuzz.seeds import cdc, dpcm, ebcot, entropy, ht, jpeg, png, raster, small
 
 SEEDS = {
     "blocks": small.blocks,
     "cdc": cdc.seeds,
     "dpcm": dpcm.seeds,
+    "ebcot": ebcot.seeds,
     "entropy": entropy.seeds,
     "ht": ht.seeds,
     "jpeg": jpeg.seeds,
