@@ -71,7 +71,7 @@ static Status transform(const Jpeg2000Encoder *encoder, const Jpeg2000Region *re
     assert(area_width(input) <= encoder->region_width + 2 * MARGIN);
     if (!worker->rows) ALLOCATE_ZEROED(encoder->ctx, worker->rows, JPEG2000_COLORS * length);
     int32_t *const rows[] = {worker->rows, worker->rows + length, worker->rows + 2 * length};
-    const Jpeg2000SampleKernels *kernels = KERNELS(encoder->ctx, jpeg2000_samples);
+    const Jpeg2000SourceKernels *kernels = KERNELS(encoder->ctx, jpeg2000_source);
     for (int y = input.y.start; y < input.y.end; y++) {
         if (stage->samples) {
             dwt_analyze_row(&worker->analyses[0], stage_sample(stage, first, input.x.start, y));

@@ -11,5 +11,5 @@ typedef struct {
      * whole vectors, and all that the room holds is finite. */
     void (*read_row)(const Image *image, Interval components, bool reversible, Interval columns,
                      int y, int32_t *const rows[3]);
-} Jpeg2000SampleKernels;
-DECLARE_KERNELS(Jpeg2000SampleKernels, jpeg2000_samples)
+} Jpeg2000SourceKernels;
+DECLARE_KERNELS(Jpeg2000SourceKernels, jpeg2000_source)

@@ -85,4 +85,4 @@ static void read_row(const Image *image, Interval components, bool reversible, I
     }
 }
 
-const Jpeg2000SampleKernels TIERED(jpeg2000_samples) = {read_row};
+const Jpeg2000SourceKernels TIERED(jpeg2000_source) = {read_row};
