@@ -1,4 +1,4 @@
-"""Teaches Pillow the .cdc format. Importing this module is all it takes.
+"""Teaches Pillow .cdc files and HTJ2K. Importing this module is all it takes.
 
 >>> import codec.pillow, PIL.Image
 >>> PIL.Image.new("RGB", (64, 48), "teal").save("a.cdc", quality=80)
@@ -9,27 +9,41 @@ CDC (64, 48)
 `save` takes the keywords of `codec.encode`, with ``coder=`` in place of ``format=``, and Pillow's
 ``icc_profile``, ``exif`` and ``xmp``. As with any Pillow format, it ignores the options of other
 formats, and opening does not turn the picture.
+
+JPEG 2000 stays with Pillow's own plugin, unless `save` is given ``coder="jpeg2000"``.
 """
 
 import contextlib
 import inspect
 import io
-from collections.abc import Iterator
-from typing import IO, Any
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import IO, Any, BinaryIO, cast
 
-from PIL import Image, ImageFile, ImageSequence
+from PIL import Image, ImageFile, ImageSequence, Jpeg2KImagePlugin
 
 import codec
-from codec._api.registry import CDC_FORMATS, CDC_SIGNATURE, encoder_class
+from codec._api.registry import (
+    CDC_FORMATS,
+    CDC_SIGNATURE,
+    JPEG2000_SIGNATURES,
+    encoder_class,
+    format_for_path,
+    open_source,
+    options_for_path,
+)
 from codec._api.shown import shown_mode
 from codec._base.checks import one_of
-from codec._base.errors import warn
+from codec._base.errors import warn, warnings_held
 from codec._base.image import Pixels, rescale, to_unsigned
-from codec._metadata import EXIF_PREFIX
+from codec._base.limits import DEFAULT_LIMITS
+from codec._metadata import COMMENT, EXIF_PREFIX
 
 __all__: list[str] = []
 
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
+_JPEG2000_FORMATS = ("jpeg2000", "htj2k")
 
 
 @contextlib.contextmanager
@@ -134,6 +148,24 @@ class _CdcFile(ImageFile.ImageFile):
             super().verify()  # lets go of the file
 
 
+def _is_htj2k(file: BinaryIO) -> bool:
+    try:
+        with warnings_held(), open_source(file, DEFAULT_LIMITS) as reader:
+            return reader.format == "htj2k"
+    except codec.CodecError:
+        return False
+
+
+class _Htj2kFile(_CdcFile):
+    format = "HTJ2K"
+    format_description = "High-throughput JPEG 2000"
+
+    def _open(self) -> None:
+        if not _is_htj2k(cast(BinaryIO, self.fp)):
+            raise SyntaxError("not an HTJ2K file")  # Pillow then asks its other plugins
+        super()._open()
+
+
 class _CdcDecoder(ImageFile.PyDecoder):
     _pulls_fd = True
 
@@ -143,11 +175,11 @@ class _CdcDecoder(ImageFile.PyDecoder):
         return -1, 0
 
 
-def _our_options(given: dict[str, Any]) -> dict[str, Any]:
+def _our_options(given: dict[str, Any], coders: tuple[str, ...]) -> dict[str, Any]:
     """Pillow's formats ignore one another's options, and callers such as Matplotlib rely on it."""
     parameters = inspect.signature(codec.encode).parameters.values()
     names = {parameter.name for parameter in parameters if parameter.kind == parameter.KEYWORD_ONLY}
-    names.update(*(encoder_class(coder).options for coder in CDC_FORMATS))
+    names.update(*(encoder_class(coder).options for coder in coders))
     return {name: value for name, value in given.items() if name in names}
 
 
@@ -161,7 +193,7 @@ def _metadata(image: Image.Image, given: dict[str, Any]) -> codec.Metadata:
 
 def _coder_and_options(image: Image.Image) -> tuple[str, dict[str, Any]]:
     given = image.encoderinfo
-    options = _our_options(given)
+    options = _our_options(given, CDC_FORMATS)
     options.setdefault("metadata", _metadata(image, given))
     return one_of("coder", given.get("coder", "wavelet"), CDC_FORMATS), options
 
@@ -198,8 +230,45 @@ def _save_all(image: Image.Image, file: IO[bytes], _filename: str | bytes) -> No
         )
 
 
+def _jpeg2000_metadata(image: Image.Image, given: dict[str, Any]) -> codec.Metadata:
+    comment = given.get("comment")
+    comment = comment.decode("latin-1") if isinstance(comment, bytes) else comment
+    text = ((COMMENT, comment),) if comment else ()
+    return replace(_metadata(image, given), dpi=given.get("dpi"), text=text)
+
+
+def _saver(default: str | None) -> Callable[[Image.Image, IO[bytes], str | bytes], None]:
+    """For the JPEG 2000 coder that is used if none is named. None stands for Pillow's own."""
+
+    def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
+        given = image.encoderinfo
+        if (coder := given.get("coder", default)) is None:
+            return Jpeg2KImagePlugin._save(image, file, filename)
+        name = os.fsdecode(filename)
+        coder = format_for_path(name, one_of("coder", coder, _JPEG2000_FORMATS))
+        options = _our_options(given, _JPEG2000_FORMATS)
+        options.setdefault("metadata", _jpeg2000_metadata(image, given))
+        if given.get("no_jp2"):
+            options.setdefault("boxes", False)
+        file.write(codec.encode(image, coder, **options_for_path(name, options)))
+
+    return save
+
+
 Image.register_open(_CdcFile.format, _CdcFile, lambda prefix: prefix.startswith(CDC_SIGNATURE))
 Image.register_decoder("cdc", _CdcDecoder)
 Image.register_save(_CdcFile.format, _save)
 Image.register_save_all(_CdcFile.format, _save_all)
 Image.register_extension(_CdcFile.format, ".cdc")
+
+_PART_1 = Jpeg2KImagePlugin.Jpeg2KImageFile.format
+Image.register_save(_PART_1, _saver(None))
+Image.register_open(
+    _Htj2kFile.format, _Htj2kFile, lambda prefix: prefix.startswith(JPEG2000_SIGNATURES)
+)
+# The two have the same signatures, and Pillow asks its plugins in the order of this list.
+Image.ID.remove(_Htj2kFile.format)
+Image.ID.insert(Image.ID.index(_PART_1), _Htj2kFile.format)
+Image.register_save(_Htj2kFile.format, _saver("htj2k"))
+Image.register_extensions(_Htj2kFile.format, [".jph", ".jhc"])
+Image.register_mime(_Htj2kFile.format, "image/jph")

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import importlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, BinaryIO, NamedTuple, cast
 
 from codec import _kernels
@@ -40,8 +40,10 @@ ENCODERS = {
     "fractal": Format("cdc.blocks.fractal:FractalEncoder"),
     "png": Format("png.encoder:PngEncoder", (".png", ".apng"), "png.frames_writer:PngFramesWriter"),
     "gif": Format("gif.encoder:GifEncoder", (".gif",), "gif.frames_writer:GifFramesWriter"),
-    "jpeg2000": Format("jpeg2000.encoding.encoder:Jpeg2000Encoder", (".jp2", ".j2k")),
-    "htj2k": Format("jpeg2000.encoding.encoder:Htj2kEncoder", (".jph", ".jhc")),
+    "jpeg2000": Format(
+        "jpeg2000.encoding.encoder:Jpeg2000Encoder", (".jp2", ".j2k", ".j2c", ".jpc")
+    ),
+    "htj2k": Format("jpeg2000.encoding.encoder:Htj2kEncoder", (".jph", ".jhc", ".j2c")),
     "webp": Format(
         "foreign.webp.encoder:WebpEncoder",
         (".webp",),
@@ -56,14 +58,18 @@ ENCODERS = {
 }
 
 # The formats' own options that a suffix stands for.
-_SUFFIX_OPTIONS = {".j2k": {"boxes": False}, ".jhc": {"boxes": False}}
+_SUFFIX_OPTIONS = {
+    **{suffix: {"boxes": True} for suffix in (".jp2", ".jph")},
+    **{suffix: {"boxes": False} for suffix in (".j2k", ".j2c", ".jpc", ".jhc")},
+}
 
 CDC_FORMATS = tuple(_kernels.cdc_coders())
 CDC_SIGNATURE = b"CDC"
+JPEG2000_SIGNATURES = b"\0\0\0\x0cjP  ", b"\xff\x4f\xff"  # with boxes, and without
 
 # Signatures, reader.
 _TIFF_READER = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "foreign.tiff.reader:TiffReader"
-_JPEG2000_READER = (b"\0\0\0\x0cjP  ", b"\xff\x4f\xff"), "jpeg2000.reader:Jpeg2000Reader"
+_JPEG2000_READER = JPEG2000_SIGNATURES, "jpeg2000.reader:Jpeg2000Reader"
 READERS = (
     ((b"\xff\xd8",), "jpeg.reader:JpegReader"),
     ((CDC_SIGNATURE,), "cdc.reader:CdcReader"),
@@ -84,14 +90,11 @@ _BRANDS, _BRANDED_READER = b"ftyp", "foreign.heif.brands:open_by_brand"
 PART_READERS = (((CDC_SIGNATURE + b"\2",), "cdc.reader:CdcReader"), _TIFF_READER, _JPEG2000_READER)
 _SIGNATURE_BYTES = 16
 
-# The suffixes of codestreams without boxes, each format's usual one first.
-BARE_SUFFIXES = {"jpeg2000": (".j2k", ".j2c", ".jpc"), "htj2k": (".jhc", ".j2c")}
-
 # What a folder of images is searched for.
 IMAGE_SUFFIXES = frozenset(
     [suffix for format in ENCODERS.values() for suffix in format.suffixes]
     + [".bmp", ".pbm", ".pgm", ".pnm", ".ppm", ".avifs", ".heic", ".heif", ".hif", ".jxl", ".npy"]
-    + [".j2c", ".j2k", ".jhc", ".jp2", ".jpc", ".jpf", ".jph", ".jpx"]
+    + [".jpf", ".jpx"]
 )
 
 
@@ -139,6 +142,17 @@ def options_for_path(path: PathLike, options: dict[str, Any]) -> dict[str, Any]:
         if options.get(name, value) != value:
             raise CodecError(f"a {suffix} file has {name}={value}; got {options[name]!r}")
     return implied | options
+
+
+def suffix_for(format: str, options: Mapping[str, Any]) -> str:
+    """The first of a format's suffixes that its options do not contradict."""
+    return next(
+        suffix
+        for suffix in ENCODERS[format].suffixes
+        if all(
+            options.get(n, value) == value for n, value in _SUFFIX_OPTIONS.get(suffix, {}).items()
+        )
+    )
 
 
 def open_reader(data: bytes, limits: Limits) -> Reader:

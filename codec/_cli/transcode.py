@@ -78,10 +78,12 @@ def _check_named_output(output: str, suffixes: Sequence[str]) -> None:
         )
 
 
-def _checked_settings(format: Format, options: dict[str, Any]) -> Settings:
+def _checked_settings(run: Run, format: Format, options: dict[str, Any]) -> Settings:
     if "qtables" in options:
         options["qtables"] = read_tables(options["qtables"])
     try:
+        if run.to_named_file and isinstance(format, str) and format != AUTO:
+            options = options_for_path(run.output, options)
         return check_settings(format, options.pop("strip", None), options)
     except CodecError as error:
         raise click.UsageError(describe(error)) from None
@@ -90,11 +92,9 @@ def _checked_settings(format: Format, options: dict[str, Any]) -> Settings:
 def transcode_files(run: Run, format: Format, options: dict[str, Any]) -> int:
     limits = pop_limits(options)
     options = given(options)
-    if run.to_named_file and isinstance(format, str) and format != AUTO:
-        options = options_for_path(run.output, options)
     named = [options[flag] for flag in ("qtables", "palette") if flag in options]
-    settings = _checked_settings(format, options | {"limits": limits})
-    suffixes = list(dict.fromkeys(map(suffix_of, settings.formats)))
+    settings = _checked_settings(run, format, options | {"limits": limits})
+    suffixes = list(dict.fromkeys(suffix_of(each, settings.own) for each in settings.formats))
     if run.to_named_file and len(settings.formats) > 1:
         _check_named_output(run.output, suffixes)
 
@@ -102,7 +102,7 @@ def transcode_files(run: Run, format: Format, options: dict[str, Any]) -> int:
 
     def convert_file(job: Job, data: bytes, threads: int) -> tuple[str, bytes]:
         result = convert(data, replace(settings, threads=threads))
-        chosen = suffixes.index(suffix_of(result.format)) if to_folder else 0
+        chosen = suffixes.index(suffix_of(result.format, settings.own)) if to_folder else 0
         return job.targets[chosen], result.data
 
     return convert_files(run, convert_file, lambda *_: suffixes, other_inputs=named)

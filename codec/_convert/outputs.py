@@ -1,10 +1,10 @@
 """What a conversion can write: the formats of `encode`, NumPy's arrays, and a choice of them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from codec._api.registry import ENCODERS, encoder_class, format_for_path
+from codec._api.registry import ENCODERS, encoder_class, format_for_path, suffix_for
 from codec._base.checks import listed, one_of
 from codec._base.errors import CodecError
 
@@ -45,8 +45,8 @@ def own_options(format: str) -> tuple[str, ...]:
     return () if format == NPY else encoder_class(format).options
 
 
-def suffix_of(format: str) -> str:
-    return NPY_SUFFIX if format == NPY else ENCODERS[format].suffixes[0]
+def suffix_of(format: str, options: Mapping[str, Any] | None = None) -> str:
+    return NPY_SUFFIX if format == NPY else suffix_for(format, options or {})
 
 
 def format_names(format: Any) -> tuple[str, ...]:

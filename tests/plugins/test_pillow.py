@@ -125,3 +125,28 @@ def test_pillow_takes_no_band_for_alpha(bands, mode):
         image = PIL.Image.open(io.BytesIO(codec.encode(values, "dpcm", bands=True))).copy()
     assert image.mode == mode
     assert np.array_equal(np.atleast_3d(image), values[..., : len(mode)])
+
+
+@pytest.mark.parametrize(("suffix", "start"), [(".jph", b"\0\0\0\x0cjP"), (".jhc", b"\xff\x4f")])
+def test_pillow_saves_and_opens_htj2k(tmp_path, suffix, start):
+    path = tmp_path / f"a{suffix}"
+    PIL.Image.fromarray(photo()).save(path, lossless=True, optimize=True)
+    assert path.read_bytes().startswith(start)
+    with PIL.Image.open(path) as opened:
+        assert (opened.format, opened.get_format_mimetype()) == ("HTJ2K", "image/jph")
+        assert np.array_equal(opened, photo())
+    assert np.array_equal(parse(path.read_bytes(), 5000), photo())
+
+
+def test_pillow_keeps_its_own_jpeg_2000_unless_ours_is_named(tmp_path):
+    theirs = pillow_encode(photo(), "JPEG2000", quality_layers=[20])
+    assert b"OpenJPEG" in theirs
+    assert PIL.Image.open(io.BytesIO(theirs)).format == "JPEG2000"
+    ours = pillow_encode(photo(), "JPEG2000", coder="jpeg2000", bpp=2, dpi=(9, 9), comment="Mine")
+    metadata = codec.Metadata(dpi=9, text={"Comment": "Mine"})
+    assert ours == codec.encode(photo(), "jpeg2000", bpp=2, metadata=metadata)
+    assert pillow_encode(photo(), "HTJ2K", no_jp2=True) == codec.encode(
+        photo(), "htj2k", boxes=False
+    )
+    with pytest.raises(codec.CodecError, match=r"should end in \.jph"):
+        PIL.Image.fromarray(photo()).save(tmp_path / "a.jp2", coder="htj2k")
