@@ -45,6 +45,7 @@ class Capacity:
     text: Callable[[str, str], bool] = no_text  # whether it holds this name and string
     color: tuple[str, ...] = ()  # fields of `ColorMarks`
     grey_as_rgb: bool = False  # it stores grey as RGB, which a grey profile does not fit
+    name: str | None = None  # for warnings, where the format has more than one kind of file
 
     def holds_dpi(self, dpi: Dpi) -> bool:
         return self.dpi is not None and self.dpi[0] <= min(dpi) and max(dpi) <= self.dpi[1]
@@ -133,7 +134,6 @@ def fit_metadata(
     metadata, names = _within(metadata, capacity)
     if names:
         subject = "they are" if len(names) > 1 else "it is"
-        warnings.append(
-            f"{format.upper()} cannot hold {in_words(names, 'or')}, so {subject} left out"
-        )
+        holder = capacity.name or format.upper()
+        warnings.append(f"{holder} cannot hold {in_words(names, 'or')}, so {subject} left out")
     return metadata, warnings

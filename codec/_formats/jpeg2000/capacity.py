@@ -26,8 +26,8 @@ def _latin_comments(name: str, string: str) -> bool:
     )
 
 
-BARE = Capacity(text=_latin_comments)
-BOXED = replace(BARE, icc=True, exif=True, xmp=True, iptc=True, dpi=ANY_DPI)
+BARE = Capacity(text=_latin_comments, name="a codestream without boxes")
+BOXED = Capacity(icc=True, exif=True, xmp=True, iptc=True, dpi=ANY_DPI, text=_latin_comments)
 
 
 def is_restricted(icc: bytes) -> bool:
@@ -57,10 +57,8 @@ def fit_request(request: Request, options: Mapping[str, Any]) -> list[str]:
     if request.metadata is NO_METADATA:
         return []
     space = Encoder.sample_space(request, options)
-    if options.get("boxes", True):
-        metadata, warnings = fit_metadata(request.metadata, BOXED, space, request.format)
-    else:
-        metadata, warnings = fit_metadata(request.metadata, BARE, space, f"bare {request.format}")
+    capacity = BOXED if options.get("boxes", True) else BARE
+    metadata, warnings = fit_metadata(request.metadata, capacity, space, request.format)
     if metadata.icc and request.format == "jpeg2000" and not is_restricted(metadata.icc):
         metadata = replace(metadata, icc=None)
         warnings.append(

@@ -3,7 +3,7 @@
 from codec import _kernels
 from codec._base.errors import DecodeError, TruncatedError
 from codec._base.file_view import FileView
-from codec._base.limits import Limits
+from codec._base.limits import Limits, with_least_allowance
 from codec._formats.boxes import BoxReader, Span
 from codec._formats.jpeg2000 import layout, markers
 
@@ -36,7 +36,9 @@ class Parts:
         else:
             raise DecodeError(f"not a JPEG 2000 file: it starts with {start!r}")
         size = min(self.span.end, len(data)) - self.span.start
-        self.stream = _kernels.Jpeg2000Codestream(data, self.span.start, size, limits)
+        self.stream = _kernels.Jpeg2000Codestream(
+            data, self.span.start, size, with_least_allowance(limits)
+        )
 
     def _list_boxes(self, start: int, end: int, depth: int) -> None:
         for box in self._reader.spans(self.data, start, end):
