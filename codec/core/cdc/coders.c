@@ -2,7 +2,9 @@
 
 #include "blocks/blocks.h"
 #include "cdc/models.h"
+#include "cdc/packed.h"
 #include "dpcm/dpcm.h"
+#include "jpeg/model/model.h"
 #include "wavelet/decode.h"
 #include "zerotree/zerotree.h"
 
@@ -195,6 +197,8 @@ const CdcCoder CDC_CODERS[] = {
     {"btc", 5, .method = BLOCKS_BTC, BLOCK_CODER},
     {"vq", 6, .method = BLOCKS_VQ, BLOCK_CODER},
     {"fractal", 7, .method = BLOCKS_FRACTAL, BLOCK_CODER},
+    {"packed", 8, .models = JPEG_MODELS, .decode = cdc_decode_packed,
+     .count_bits = cdc_count_packed},
     {NULL},
 };
 
