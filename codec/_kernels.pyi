@@ -14,6 +14,7 @@ from codec._bindings.jpeg2000_encode import *  # noqa: F403
 from codec._bindings.jpeg_encode import *  # noqa: F403
 from codec._bindings.lifting import *  # noqa: F403
 from codec._bindings.metrics import *  # noqa: F403
+from codec._bindings.pack import *  # noqa: F403
 from codec._bindings.palette import *  # noqa: F403
 from codec._bindings.png import *  # noqa: F403
 from codec._bindings.raster import *  # noqa: F403

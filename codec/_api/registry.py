@@ -63,15 +63,17 @@ _SUFFIX_OPTIONS = {
     **{suffix: {"boxes": False} for suffix in (".j2k", ".j2c", ".jpc", ".jhc")},
 }
 
-CDC_FORMATS = tuple(_kernels.cdc_coders())
+CDC_FORMATS = tuple(coder for coder in _kernels.cdc_coders() if coder in ENCODERS)
 CDC_SIGNATURE = b"CDC"
 JPEG2000_SIGNATURES = b"\0\0\0\x0cjP  ", b"\xff\x4f\xff"  # with boxes, and without
+PACKED_SIGNATURE = CDC_SIGNATURE + bytes([1, _kernels.cdc_coder_id("packed")])
 
 # Signatures, reader.
 _TIFF_READER = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "foreign.tiff.reader:TiffReader"
 _JPEG2000_READER = JPEG2000_SIGNATURES, "jpeg2000.reader:Jpeg2000Reader"
 READERS = (
     ((b"\xff\xd8",), "jpeg.reader:JpegReader"),
+    ((PACKED_SIGNATURE,), "cdc.packed.reader:PackedReader"),
     ((CDC_SIGNATURE,), "cdc.reader:CdcReader"),
     ((b"\x89PNG",), "png.reader:PngReader"),
     ((b"GIF87a", b"GIF89a"), "gif.reader:GifReader"),

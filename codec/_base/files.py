@@ -72,7 +72,7 @@ def _put(data: Content, file: BinaryIO) -> None:
 
 @contextlib.contextmanager
 def _temporary_file(
-    data: Content, target: str, old: os.stat_result | None, keep_date: bool
+    data: Content, target: str, old: os.stat_result | None, like: os.stat_result | None
 ) -> Iterator[str]:
     """The path of a new file that is ready to take the place of `target`, whose status is `old`."""
 
@@ -80,8 +80,8 @@ def _temporary_file(
         claim(file)  # which keeps `remove_abandoned_files` away for as long as it is open
         _put(content, file)
         file.flush()
-        if old and keep_date:
-            os.utime(file.fileno(), ns=(old.st_atime_ns, old.st_mtime_ns))
+        if like:
+            os.utime(file.fileno(), ns=(like.st_atime_ns, like.st_mtime_ns))
         if old and not copy_access(target, old, file.fileno()):
             warn(f"{target} gets a new owner or group, as this user may not set the old ones")
         os.fsync(file.fileno())
@@ -92,6 +92,8 @@ def _temporary_file(
     folder = os.path.dirname(target)
     path = os.path.join(folder, f"{_TEMPORARY}{os.urandom(8).hex()}.tmp")
     mode = 0o600 if old else 0o666  # the old file may be private
+    if like:
+        mode &= like.st_mode | 0o600
     try:
         with contextlib.ExitStack() as files:
             nameless = open_nameless(folder, mode)
@@ -141,18 +143,24 @@ def _write_stream(path: PathLike, data: Content) -> None:
 
 
 def write_file(
-    path: PathLike, data: Content, *, replace: bool = True, keep_date: bool = False
+    path: PathLike,
+    data: Content,
+    *,
+    replace: bool = True,
+    keep_date: bool = False,
+    like: os.stat_result | None = None,
 ) -> None:
     """Write beside `path` and then rename, so that a failure leaves what was there before.
 
     A link is written through. A file that is replaced hands on its owner, group, mode and extended
     attributes. Without `replace` it raises `FileExistsError`, however late it appeared.
+    `like` is the status of a file whose dates it gets; a new file is also no more open to others.
     """
     try:
         check_writable(path, replace=replace)
         old, target = file_status(path), os.path.realpath(path)
         if old is None or os.path.isfile(target):
-            with _temporary_file(data, target, old, keep_date) as temporary:
+            with _temporary_file(data, target, old, old if keep_date else like) as temporary:
                 (os.replace if replace else publish)(temporary, target)
         else:  # a pipe, a device, or an open file without a name: none can be renamed over
             _write_stream(path, data)

@@ -17,6 +17,8 @@ COMMANDS = (
     "decode",
     "quantize",
     "recompress",
+    "pack",
+    "unpack",
     "compare",
     "inspect",
     "sweep",

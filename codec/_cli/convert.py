@@ -113,11 +113,13 @@ def convert_files(
     wanted: Collection[str] = PICTURE_SUFFIXES,
     other_inputs: Sequence[str] = (),
     keep_dates: bool = False,
+    like_sources: bool = False,
 ) -> int:
     """Convert every input, going on past those that fail, and return the exit status.
 
     `suffixes_for` and `wanted` are those of `folder_jobs`. `other_inputs` are the files that flags
-    name. With `keep_dates`, a file that is rewritten in place keeps its date.
+    name. With `keep_dates`, a file that is rewritten in place keeps its date. With `like_sources`,
+    every output gets the date of its input, and is as private.
     """
     warnings.simplefilter("always")  # each file has its own, however like the last one's
     to_folder = run.to_folder
@@ -129,13 +131,14 @@ def convert_files(
             jobs = [_plan_one(run, other_inputs)]
 
     def work(job: Job, threads: int) -> Written:
+        like = os.stat(job.source) if like_sources and os.path.isfile(job.source) else None
         data = read_input(job.source)
         target, result = convert(job, data, threads)
         if to_folder and not os.path.lexists(folder := Path(target).parent):
             folder.mkdir(parents=True, exist_ok=True)
         in_place = STANDARD_STREAM not in (job.source, target) and is_in_place(job.source, target)
         if not in_place or result != data:
-            write_output(target, result, run.force, keep_date=keep_dates and in_place)
+            write_output(target, result, run.force, keep_date=keep_dates and in_place, like=like)
         return Written(target, len(data), len(result))
 
     report = RunReport(len(jobs), of_folder=to_folder, as_json=run.as_json, dry_run=run.dry_run)

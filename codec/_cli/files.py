@@ -34,8 +34,10 @@ def check_output(name: str, force: bool, inputs: Iterable[PathLike]) -> None:
     check_writable(name, replace=force)
 
 
-def write_output(name: str, data: bytes, force: bool, keep_date: bool = False) -> None:
+def write_output(
+    name: str, data: bytes, force: bool, keep_date: bool = False, like: os.stat_result | None = None
+) -> None:
     if name == STANDARD_STREAM:
         sys.stdout.buffer.write(data)
     else:
-        write_file(name, data, replace=force, keep_date=keep_date)
+        write_file(name, data, replace=force, keep_date=keep_date, like=like)

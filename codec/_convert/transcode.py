@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from codec._api.registry import PACKED_SIGNATURE
 from codec._base.checks import integer
 from codec._base.errors import warn, warnings_held
 from codec._base.files import Source, read_source
@@ -15,6 +16,7 @@ from codec._convert.picture import Picture
 from codec._convert.reading import for_source, read_source_picture, read_unlike_pages
 from codec._convert.writing import write_pages, write_picture
 from codec._metadata.extras import CONTENT, without_pointers
+from codec.jpeg._pack import unpack
 
 
 def _as_asked(picture: Picture, settings: Settings) -> Picture:
@@ -31,6 +33,8 @@ def _as_asked(picture: Picture, settings: Settings) -> Picture:
 
 
 def _convert(data: bytes, asked: Settings) -> Converted:
+    if data.startswith(PACKED_SIGNATURE):  # the original is often the best result
+        data = unpack(data, limits=asked.limits, threads=asked.threads)
     if TIFF in asked.formats:  # it alone holds pages that differ
         as_tiff = replace(asked, formats=(TIFF,))
         if pages := read_unlike_pages(data, as_tiff):

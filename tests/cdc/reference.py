@@ -5,7 +5,16 @@ import itertools
 import zlib
 from typing import NamedTuple
 
-CODERS = {1: "wavelet", 2: "ezw", 3: "spiht", 4: "dpcm", 5: "btc", 6: "vq", 7: "fractal"}
+CODERS = {
+    1: "wavelet",
+    2: "ezw",
+    3: "spiht",
+    4: "dpcm",
+    5: "btc",
+    6: "vq",
+    7: "fractal",
+    8: "packed",
+}
 EMBEDDED = ("ezw", "spiht")
 
 

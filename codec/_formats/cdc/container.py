@@ -18,6 +18,8 @@ _V1_RECORDS = (ICC, EXIF, XMP)
 _V1_CHANNELS_SHIFT, _V1_HAS_METADATA = 4, 0x40
 _V2_SIGNED, _V2_BANDS = 0x10, 0x20
 
+Shape = tuple[int, int, int, int]  # height, width, channels and bits
+
 
 class Layer(NamedTuple):
     """The stream of a frame, or of one band of a frame."""
@@ -57,14 +59,21 @@ def _fits_version_1(request: Request, records: Mapping[int, bytes]) -> bool:
     return not request.signed and not request.bands and set(records) <= set(_V1_RECORDS)
 
 
-def _header_1(request: Request, records: Mapping[int, bytes], model: int, ending: bytes) -> bytes:
+def _shape(request: Request) -> Shape:
     height, width, channels = request.pixels.shape
-    layout = request.bits - 1 | channels - 1 << _V1_CHANNELS_SHIFT
+    return height, width, channels, request.bits
+
+
+def _header_1(
+    format: str, shape: Shape, records: Mapping[int, bytes], model: int, ending: bytes
+) -> bytes:
+    height, width, channels, bits = shape
+    layout = bits - 1 | channels - 1 << _V1_CHANNELS_SHIFT
     metadata = b""
     if records:
         layout |= _V1_HAS_METADATA
         metadata = b"".join(_counted(records.get(tag, b"")) for tag in _V1_RECORDS)
-    start = SIGNATURE + bytes([1, _kernels.cdc_coder_id(request.format), model, layout])
+    start = SIGNATURE + bytes([1, _kernels.cdc_coder_id(format), model, layout])
     return _sealed(start + varint(width) + varint(height) + metadata + ending)
 
 
@@ -112,15 +121,21 @@ def wrap(request: Request, model: int, payload: bytes) -> bytes:
         return bytes([model]) + payload
     records = pack_metadata(request.metadata)
     if is_small(request) and _fits_version_1(request, records):
-        header = _header_1(request, records, model, varint(len(payload)))
+        header = _header_1(request.format, _shape(request), records, model, varint(len(payload)))
         return b"".join([header, payload, checksum(payload)])
     frame = Frame(True, [striped_layer(request, model, payload)])
     return b"".join([header_2(request, records), *group([frame], more=False)])
+
+
+def wrap_packed(shape: Shape, model: int, payload: bytes) -> bytes:
+    """A packed JPEG has its metadata in its payload, and is only ever read whole."""
+    header = _header_1("packed", shape, {}, model, varint(len(payload)))
+    return b"".join([header, payload, checksum(payload)])
 
 
 def embedded_header(request: Request, model: int, parameters: bytes) -> bytes:
     """What goes before a stream that may be cut anywhere. The checksum covers `parameters`."""
     records = pack_metadata(request.metadata)
     if _fits_version_1(request, records):
-        return _header_1(request, records, model, _counted(parameters))
+        return _header_1(request.format, _shape(request), records, model, _counted(parameters))
     return header_2(request, records, bytes([model]) + _counted(parameters))

@@ -1,0 +1,1 @@
+"""Packed JPEGs (docs/spec/pack.md)."""
