@@ -90,6 +90,12 @@ static bool has_segmentation_symbol(EbcotDecoder *d) {
     return symbol == SEGMENTATION_SYMBOL;
 }
 
+/* OpenJPEG may cut a block a byte too soon, which spoils the symbol that ends it. */
+static bool may_be_cut_early(const EbcotDecoder *d) {
+    int unread = mq_unread_bits(&d->mq, &d->source);
+    return !d->source.left && unread > -8 && unread < MQ_WIDTH_BITS;
+}
+
 /* A predictable segment (D.4.2) ends with the byte that holds the top bit of the width, unless that
  * byte is 0xFF and left out. Up to there, the code is the bottom of the interval. */
 static bool ends_predictably(const EbcotDecoder *d, bool raw) {
@@ -121,8 +127,10 @@ static bool decode_passes(EbcotDecoder *d, const Jpeg2000CodedBlock *block, int 
 
             bool has_symbol = style & JPEG2000_SEGMENTATION_SYMBOLS && kind == EBCOT_CLEANUP_PASS;
             bool has_end = style & JPEG2000_PREDICTABLE && is_whole && left == 1;
-            if ((has_symbol && !has_segmentation_symbol(d)) ||
-                (has_end && !ends_predictably(d, raw))) {
+            bool is_cut = !is_whole && left == 1;
+            bool is_bad =
+                has_symbol && !has_segmentation_symbol(d) && !(is_cut && may_be_cut_early(d));
+            if (is_bad || (has_end && !ends_predictably(d, raw))) {
                 *limit = sound;
                 return false;
             }

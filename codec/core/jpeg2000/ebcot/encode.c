@@ -34,9 +34,9 @@ static double reduction_of(EbcotChange change, EbcotPassKind kind, int bit, cons
     return (2 * step * change.distance - step * step * change.count) * unit * unit;
 }
 
-/* A byte of a pass seldom lowers the error by more than this many squares of the pass's bit. Regular
- * patterns give more, but they also keep the last passes above this many times the wanted slope.
- * Stopping by both costs under 0.2% in bytes, on photographs and on text. */
+/* A byte of a pass seldom lowers the error by more than this many squares of the pass's bit.
+ * Regular patterns give more, but they also keep the last passes above this many times the wanted
+ * slope. Stopping by both costs under 0.2% in bytes, on photographs and on text. */
 enum { BEST_USUAL_SLOPE = 6, MARGIN_OF_LAST_PASSES = 3 };
 
 static bool is_worth_going_on(const EbcotEncoder *e, double min_slope) {
