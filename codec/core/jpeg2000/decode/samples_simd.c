@@ -21,8 +21,12 @@ INLINE void dequantize_block(const Jpeg2000DecodedBlock *block, int y, int first
     const uint32_t *words = block->words + y * stride + (first - block->columns.start);
     const int fraction_bits = block->fraction_bits;
     const float unit = block->unit;
-    for (int x = 0; x < count; x += N32)
+    for (int x = 0; x < count; x += N32) {
+        /* Rows of blocks outgrow the cache, and are too many streams for the processor to follow.
+         */
+        __builtin_prefetch(words + stride + x);
         store_i32(to + x, coefficients_of(words + x, fraction_bits, unit, reversible));
+    }
 }
 
 INLINE void dequantize_as(const Jpeg2000DecodedBlock *block, int y, Interval columns,
