@@ -1,5 +1,8 @@
 """Sequential JPEG against libjpeg-turbo, with its accurate DCT and fancy upsampling."""
 
+import os
+import statistics
+from pathlib import Path
 from typing import Any
 
 import imagecodecs
@@ -8,10 +11,23 @@ import pytest
 import simplejpeg
 
 import codec
-from bench.harness import race
+from bench.harness import race, record
+from bench.release import decoding_in
 from codec._base.image import Pixels
 
 SETTINGS = [(75, "4:2:0"), (90, "4:4:4")]
+
+
+def mosaic(images: list[Pixels]) -> Pixels:
+    """Twelve megapixels."""
+    wide = [image for image in images if image.shape[1] == 768] * 2
+    rows = [np.hstack(wide[row : row + 6]) for row in range(0, 36, 6)]
+    return np.vstack(rows)[:3000, :4000].copy()
+
+
+def crops(images: list[Pixels], side: int) -> list[Pixels]:
+    corners = range(0, 512 - side, side // 2)
+    return [image[y : y + side, y : y + side].copy() for image in images for y in corners]
 
 
 def race_encoders(
@@ -77,7 +93,7 @@ def race_decoders(
 
 
 @pytest.mark.parametrize(("quality", "subsampling"), SETTINGS)
-@pytest.mark.parametrize(("run", "goal"), [(race_encoders, "1.5x"), (race_decoders, "1.25x")])
+@pytest.mark.parametrize(("run", "goal"), [(race_encoders, "1.5x"), (race_decoders, "2.2x")])
 def test_kodak(
     benchmark: Any, kodak_images: list[Pixels], run: Any, goal: str, quality: int, subsampling: str
 ) -> None:
@@ -94,19 +110,42 @@ def test_kodak(
 
 @pytest.mark.parametrize(("run", "goal"), [(race_encoders, "2.4x"), (race_decoders, "1.7x")])
 def test_twelve_megapixels(benchmark: Any, kodak_images: list[Pixels], run: Any, goal: str) -> None:
-    wide = [image for image in kodak_images if image.shape[1] == 768] * 2
-    mosaic = np.vstack([np.hstack(wide[row : row + 6]) for row in range(0, 36, 6)])
-    run(
-        benchmark, "12 megapixels, two threads", [mosaic[:3000, :4000].copy()], 75, "4:2:0", 2, goal
-    )
+    run(benchmark, "12 megapixels, two threads", [mosaic(kodak_images)], 75, "4:2:0", 2, goal)
 
 
 @pytest.mark.parametrize("run", [race_encoders, race_decoders])
 def test_thumbnails(benchmark: Any, kodak_images: list[Pixels], run: Any) -> None:
-    crops = [
-        image[y : y + 64, y : y + 64].copy() for image in kodak_images for y in range(0, 448, 32)
+    run(benchmark, "64x64", crops(kodak_images, 64), 75, "4:2:0", 1, "1x")
+
+
+@pytest.mark.parametrize(
+    ("name", "pictures", "quality", "subsampling"),
+    [
+        ("Kodak", list, 75, "420"),
+        ("Kodak, quality 90, 4:4:4", list, 90, "444"),
+        ("12 megapixels", lambda images: [mosaic(images)], 75, "420"),
+        ("224x224", lambda images: crops(images, 224), 75, "420"),
+        ("64x64", lambda images: crops(images, 64), 75, "420"),
+    ],
+)
+def test_against_release(
+    kodak_images: list[Pixels], name: str, pictures: Any, quality: int, subsampling: str
+) -> None:
+    if not (release := os.environ.get("CODEC_RELEASE")):
+        pytest.skip("CODEC_RELEASE does not name a built checkout of the release")
+    files = [
+        imagecodecs.jpeg8_encode(image, quality, subsampling=subsampling)
+        for image in pictures(kodak_images)
     ]
-    run(benchmark, "64x64", crops, 75, "4:2:0", 1, "1x")
+    with (
+        decoding_in(Path(release), files) as (old_pixels, old),
+        decoding_in(Path(codec.__file__).parents[1], files) as (new_pixels, new),
+    ):
+        # Neighbouring rounds meet the same load on the machine.
+        ratio = statistics.median(old() / new() for _ in range(41))
+    record(f"JPEG decode, {name}", f"{ratio:.2f}x the release", "1.15x")
+    assert new_pixels == old_pixels
+    assert ratio >= 1.15
 
 
 def test_batch(benchmark: Any, kodak_images: list[Pixels]) -> None:

@@ -1,13 +1,21 @@
 """`decode`, `info` and `bit_budget`."""
 
 from codec._api.bands import warn_of_bands
-from codec._api.decode_options import decode_options
-from codec._api.registry import open_source
+from codec._api.decode_options import DecodeOptions, decode_options
+from codec._api.registry import open_reader, open_source
 from codec._api.steps import describe_picture, read_picture
 from codec._base.files import Source
 from codec._base.image import Pixels
 from codec._base.limits import Limits, resolve_limits
+from codec._formats.reader import Reader
 from codec._metadata import Info
+
+
+def _picture(reader: Reader, options: DecodeOptions, out: Pixels | None) -> Pixels:
+    pixels = read_picture(reader, options, out)
+    if reader.bands:
+        warn_of_bands(reader, options.read.mode)
+    return pixels
 
 
 def decode(
@@ -83,10 +91,10 @@ def decode(
     options = decode_options(
         mode, scale, crop, orient, size, fit, depth, profile, background, truncated, threads
     )
+    if type(source) is bytes:  # a context manager would take a thirtieth of a small picture's time
+        return _picture(open_reader(source, resolve_limits(limits)), options, out)
     with open_source(source, resolve_limits(limits)) as reader:
-        pixels = read_picture(reader, options, out)
-        warn_of_bands(reader, mode)
-    return pixels
+        return _picture(reader, options, out)
 
 
 def info(

@@ -31,16 +31,38 @@ class DecodeOptions(NamedTuple):
     background: Color | None
 
 
-@functools.lru_cache(typed=True)
-def _read_options(mode: str | None, scale: int, truncated: str, threads: int | None) -> ReadOptions:
-    """Checking takes a tenth of a small picture's time, so the usual answers are kept."""
-    return ReadOptions(
+def _checked(
+    mode: str | None,
+    scale: int,
+    orient: bool,
+    fit: str,
+    depth: int | None,
+    profile: str | None,
+    truncated: str,
+    threads: int | None,
+) -> DecodeOptions:
+    """All but the options that hold sequences."""
+    read = ReadOptions(
         one_of("mode", mode, _MODES),
         int(one_of("scale", scale, (1, 2, 4, 8))),
         one_of("truncated", truncated, ("raise", "partial")) == "partial",
         thread_count(threads),
         mode in _PLAIN_MODES,
     )
+    return DecodeOptions(
+        read,
+        None,
+        flag("orient", orient),
+        None,
+        one_of("fit", fit, FITS),
+        None if depth is None else integer("depth", depth, 1, 16),
+        None if profile is None else one_of("profile", profile, PROFILES),
+        None,
+    )
+
+
+# Checking takes a tenth of a small picture's time, so the usual answers are kept.
+_remembered = functools.lru_cache(typed=True)(_checked)
 
 
 def decode_options(
@@ -57,20 +79,16 @@ def decode_options(
     threads: int | None = None,
 ) -> DecodeOptions:
     try:
-        read = _read_options(mode, scale, truncated, threads)
+        options = _remembered(mode, scale, orient, fit, depth, profile, truncated, threads)
     except TypeError:  # an argument that cannot be hashed
-        read = _read_options.__wrapped__(mode, scale, truncated, threads)
-    options = DecodeOptions(
-        read,
-        crop,
-        flag("orient", orient),
-        None if size is None else checked_size(size),
-        one_of("fit", fit, FITS),
-        None if depth is None else integer("depth", depth, 1, 16),
-        None if profile is None else one_of("profile", profile, PROFILES),
-        None if background is None else checked_background(background),
-    )
-    if read.plain and (options.profile or options.background):
+        options = _checked(mode, scale, orient, fit, depth, profile, truncated, threads)
+    if crop is not None or size is not None or background is not None:
+        options = options._replace(
+            crop=crop,
+            size=None if size is None else checked_size(size),
+            background=None if background is None else checked_background(background),
+        )
+    if (profile or options.background) and options.read.plain:
         name = "profile" if options.profile else "background"
         raise CodecError(f"mode={mode!r} gives the file's own samples, so it takes no {name}")
     return options

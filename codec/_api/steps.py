@@ -200,24 +200,23 @@ def _unsigned_samples(result: Pixels, bits: int) -> Pixels:
     return samples if result.dtype.kind == "u" else samples.view(sample_type(bits))
 
 
-def _read_plainly(reader: Reader, framing: Framing, options: ReadOptions) -> Pixels:
-    (width, height), channels = framing.size, reader.channels_in(options.mode)
+def _read_as_stored(reader: Reader, options: ReadOptions) -> Pixels:
+    width, height, channels = reader.width, reader.height, reader.channels_in(options.mode)
     check_memory(reader.limits, width * height * channels << (reader.bits > 8))
     shape = (height, width) if channels == 1 else (height, width, channels)
     result = np.empty(shape, sample_type(reader.bits))
-    _read_into(
-        result[:, :, None] if channels == 1 else result, reader, framing, options.mode, options
-    )
+    reader.read_into(result[:, :, None] if channels == 1 else result, 0, 0, options)
     return result
 
 
 def read_picture(reader: Reader, options: DecodeOptions, out: Pixels | None = None) -> Pixels:
     """What `decode` returns, for the frame that the reader is at."""
-    framing, read = frame(reader, options), options.read
-    has_steps = options.size or options.depth or options.profile or options.background
-    if out is None and not (has_steps or read.plain or reader.bands or reader.signed):
-        # The usual case. What follows would add a tenth to a small picture's time.
-        return _read_plainly(reader, framing, read)
+    read, crop, orient, size, _, depth, profile_name, color = options
+    has_steps = crop is not None or read.scale > 1 or size or depth or profile_name or color
+    is_usual = out is None and not (has_steps or read.plain or reader.bands or reader.signed)
+    if is_usual and not (orient and reader.orientation() != 1):
+        return _read_as_stored(reader, read)  # what follows would add a fifth for a small picture
+    framing = frame(reader, options)
     width, height = framing.size
     channels, bits = _result_channels(reader, options), options.depth or reader.bits
     as_bands, dtype = gives_bands(reader, read.mode), _result_type(reader, bits)

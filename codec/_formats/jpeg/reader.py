@@ -22,7 +22,7 @@ class JpegReader(Reader):
     format = "jpeg"
 
     def __init__(self, data: bytes, limits: Limits) -> None:
-        super().__init__(data, limits)
+        self.data, self.limits = data, limits  # calling `super` shows in a small picture's time
         header = _kernels.jpeg_header(data, limits)
         self.width, self.height, components, self.bits, color, self._exif = header
         self.channels = min(components, 3)
@@ -40,7 +40,9 @@ class JpegReader(Reader):
         return jpeg_extras(self.data, JpegMetadata(self.data, self.limits))
 
     def orientation(self) -> int:
-        if self._exif and not has_first_directory(self._exif):  # it may lie in a later segment
+        if not self._exif:
+            return 1
+        if not has_first_directory(self._exif):  # it may lie in a later segment
             from codec._formats.jpeg.metadata import Headers, read_exif
 
             return read_orientation(read_exif(Headers(self.data), []))

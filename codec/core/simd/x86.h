@@ -219,15 +219,20 @@ INLINE void load_rgb(const uint8_t *from, vi16 rgb[3]) {
 #define SPREAD(i, c) (((i) + 16 - (c)) * 11 % 16)
 #define EVERY_THIRD(i, k) ((i) % 3 == (k) ? 255 : 0)
 
+INLINE vi16 blend_thirds(vu8 r, vu8 g, vu8 is_green, vu8 b, vu8 is_blue) {
+    vraw red_green = _mm256_blendv_epi8((vraw)r, (vraw)g, (vraw)is_green);
+    return (vi16)_mm256_blendv_epi8(red_green, (vraw)b, (vraw)is_blue);
+}
+
 INLINE void store_packed_rgb(uint8_t *to, vu8 r, vu8 g, vu8 b) {
     r = shuffle_bytes(order_packed(r), LANE_TABLE(SPREAD, 0));
     g = shuffle_bytes(order_packed(g), LANE_TABLE(SPREAD, 1));
     b = shuffle_bytes(order_packed(b), LANE_TABLE(SPREAD, 2));
     vu8 m0 = LANE_TABLE(EVERY_THIRD, 0), m1 = LANE_TABLE(EVERY_THIRD, 1),
         m2 = LANE_TABLE(EVERY_THIRD, 2);
-    store_lanes(to, 48, (vi16)((r & m0) | (g & m1) | (b & m2)));
-    store_lanes(to + 16, 48, (vi16)((r & m2) | (g & m0) | (b & m1)));
-    store_lanes(to + 32, 48, (vi16)((r & m1) | (g & m2) | (b & m0)));
+    store_lanes(to, 48, blend_thirds(r, g, m1, b, m2));
+    store_lanes(to + 16, 48, blend_thirds(r, g, m0, b, m1));
+    store_lanes(to + 32, 48, blend_thirds(r, g, m2, b, m0));
 }
 
 #elif VECTOR_BYTES == 64

@@ -1,271 +1,211 @@
-/* Sequential Huffman decoding (F.2.2). It is scalar, and built per tier for BMI2's shifts.
- *
- * Each lookup waits for the one before it, so the time goes by their number: one lookup yields up
- * to two coefficients with their values. */
-#include "dsp/dct.h"
-#include "jpeg/decode/scan_decode.h"
+/* Sequential Huffman decoding (F.2.2): lists the blocks that are needed as runs, and passes over
+ * the codes of the others. It is scalar, and built per tier for BMI2's shifts. */
+#include "jpeg/decode/huffman_run.h"
 
-/* An end of block advances further than any run of zeros can. */
-enum { EOB_ADVANCE = 128 };
+/* Starting and leaving a run cost little at this length. */
+enum { MAX_RUN_BLOCKS = 192 };
 
-/* DCT_ZIGZAG, and then zeros: whatever falls off the block lands on the DC, which is written last.
- * A lookup starts at 62 at most, and advances by at most 16 and then an end of block. */
-static const uint8_t PLACE[256] = {DCT_ZIGZAG_ORDER};
-
-/* From the last coefficient's position to this symbol's. */
-INLINE int symbol_advance(int symbol) {
-    bool ends_block = !jpeg_symbol_size(symbol) && symbol != JPEG_ZRL;
-    return ends_block ? EOB_ADVANCE : jpeg_symbol_run(symbol) + 1;
+INLINE JpegRunBlock block_at(const JpegScanDecoder *d, int member, int next_member,
+                             int16_t *coefficients) {
+    const JpegLookup *rest = d->lookups[member] + jpeg_dc_lookup_count(d->lookup_bits);
+    uintptr_t to_next = (uintptr_t)d->lookups[next_member] - (uintptr_t)rest;
+    assert(to_next % 64 == 0); /* for JPEG_BLOCK_ENDS to mask it */
+    return (JpegRunBlock){coefficients, rest, (ptrdiff_t)to_next, member};
 }
 
-/* A block ends on its last coefficient or with an EOB, and never with a run that leaves it. */
-INLINE bool is_valid_end(size_t k) { return k < 64 || k >= EOB_ADVANCE; }
+/* Leaves nothing of an MCU that turned out to be cut or damaged. */
+static JpegMcuResult abandon_mcu(JpegScanDecoder *d, const JpegMcuRow *row, JpegMcuResult result) {
+    for (int i = 0; i < d->layout.count; i++)
+        memset(jpeg_mcu_block(row, &d->layout.blocks[i], d->x), 0, 64 * sizeof(int16_t));
+    return result;
+}
 
-/* Canonical codes count upwards, so each takes the next span of the table. The scan has checked
- * that the lengths make a code, and so the spans fit. */
-static void add_single_coefficients(JpegAcLookup *at, const JpegHuffmanTable *table, int width) {
-    JpegAcLookup *end = at + (1 << width);
-    const uint8_t *symbol = table->symbols;
-    for (int length = 1; length <= width; length++) {
-        for (int n = table->counts[length - 1]; n > 0; n--, symbol++) {
-            int size = jpeg_symbol_size(*symbol);
-            int spare = width - length - size;
-            if (spare < 0) {
-                JpegAcLookup unfinished = {.first_bits = (uint8_t)length, .first = *symbol};
-                for (int i = 1 << (width - length); i > 0; i--) *at++ = unfinished;
-                continue;
-            }
-            uint8_t bits = (uint8_t)(length + size), advance = (uint8_t)symbol_advance(*symbol);
-            for (int field = 0; field < 1 << size; field++) {
-                /* Until there is a second coefficient, the first is simply written twice. */
-                int16_t value = (int16_t)jpeg_extend_value(field, size);
-                for (int i = 1 << spare; i > 0; i--)
-                    *at++ = (JpegAcLookup){bits, advance, bits, advance, value, value};
-            }
+/* Lists the blocks of the next MCUs in the order of the scan. */
+static void list_blocks(const JpegScanDecoder *d, const JpegMcuRow *row, int mcus,
+                        JpegRunBlock *blocks) {
+    const int size = d->layout.count;
+    for (int i = 0; i < size; i++) {
+        const JpegMcuBlock place = d->layout.blocks[i];
+        const int next_member = d->layout.blocks[i + 1 < size ? i + 1 : 0].member;
+        const JpegRunBlock first =
+            block_at(d, place.member, next_member, jpeg_mcu_block(row, &place, d->x));
+        for (int x = 0; x < mcus; x++) {
+            blocks[x * size + i] = first;
+            blocks[x * size + i].coefficients += 64 * place.h * x;
         }
     }
-    memset(at, 0, (size_t)(end - at) * sizeof *at);
+    blocks[mcus * size] = blocks[0];
 }
 
-/* Looks up the spare bits after each coefficient in the same table. */
-static void add_second_coefficients(JpegAcLookup *lookups, int width) {
-    int start = 0; /* of the span of entries that share a first coefficient */
-    while (start < 1 << width) {
-        int bits = lookups[start].bits;
-        int spare = bits ? width - bits : 0;
-        if (spare && lookups[start].first_advance != EOB_ADVANCE) {
-            for (int rest = 0; rest < 1 << spare; rest++) {
-                const JpegAcLookup next = lookups[rest << bits];
-                if (!next.bits || next.first_bits > spare) continue;
-                JpegAcLookup *entry = &lookups[start + rest];
-                entry->bits += next.first_bits;
-                entry->advance += next.first_advance;
-                entry->second = next.first;
-            }
-        }
-        start += 1 << spare;
+/* Goes through the members one by one, so that each one's prediction stays in a register. */
+static void add_predictions(JpegScanDecoder *d, const JpegRunBlock *blocks, int mcus) {
+    const int size = d->layout.count;
+    for (int first = 0, end; first < size && !d->frame->differential; first = end) {
+        const int member = blocks[first].member;
+        for (end = first + 1; end < size && blocks[end].member == member;) end++;
+        int16_t dc = (int16_t)d->dc[member];
+        for (const JpegRunBlock *mcu = blocks; mcu < blocks + mcus * size; mcu += size)
+            for (int i = first; i < end; i++) *mcu[i].coefficients = dc += *mcu[i].coefficients;
+        d->dc[member] = dc;
     }
 }
 
-/* Returns false on an invalid code or a run that leaves the block. */
-INLINE bool decode_ac(BitReader *bits, const JpegAcLookup *lookups, int width,
-                      const HuffmanDecoder *codes, int16_t *block) {
-    size_t k = 0; /* the position of the last coefficient */
-    for (;;) {
-        /* Enough bits are left for the lookup, so the refill need not hold it up. */
-        const JpegAcLookup *entry = &lookups[bits->bits >> (64 - width)];
-        unsigned used = entry->bits;
-        bits_refill(bits);
-        if (LIKELY(used)) {
-            size_t first = k + entry->first_advance;
-            k += entry->advance;
-            block[PLACE[first]] = entry->first;
-            block[PLACE[k]] = entry->second;
-            if (LIKELY(k < 63)) {
-                bits_skip(bits, used);
-                continue;
-            }
-            /* If the first coefficient ends the block, the bits after it belong to the next. */
-            bits_skip(bits, first >= 63 ? entry->first_bits : used);
-            k = first >= 63 ? first : k;
-            break;
-        }
-        int symbol = entry->first;
-        if (entry->first_bits) {
-            bits_skip(bits, entry->first_bits);
-        } else {
-            symbol = huffman_decode_long(codes, bits, width + 1);
-            if (symbol < 0) return false;
-        }
-        k += symbol_advance(symbol);
-        int size = jpeg_symbol_size(symbol);
-        block[PLACE[k]] = (int16_t)jpeg_extend_value(bits_take(bits, size), size);
-        if (k >= 63) break;
+/* Making the last row's pixels has pushed the lookups out of the first-level cache. Fetching them
+ * all at once costs less than missing them one by one. */
+static void fetch_lookups(const JpegScanDecoder *d) {
+    enum { PER_CACHE_LINE = 64 / sizeof(JpegLookup) };
+    const size_t count = jpeg_dc_lookup_count(d->lookup_bits) + (1 << d->lookup_bits);
+    for (int member = 0; member < d->scan.count; member++) {
+        if (d->lookups[member] != d->own_lookups[member]) continue;
+        for (size_t i = 0; i < count; i += PER_CACHE_LINE)
+            __builtin_prefetch(d->lookups[member] + i);
     }
-    return is_valid_end(k);
 }
 
-/* A skip lookup passes over as many symbols as start in its bits, without their values. It holds
- * their length in its low byte, and then their advance, which stays below SKIP_END. Zero means that
- * the first code is too long. */
-enum {
-    SKIP_ADVANCE_SHIFT = 8,
-    SKIP_END = 1 << 15, /* the last symbol is an EOB */
-    /* Nothing is put before an advance this large, so that no sum reaches SKIP_END. */
-    SKIP_TOO_FAR = 64 << SKIP_ADVANCE_SHIFT,
-};
-
-/* A length is below 64, and saying so spares the shift a mask of its own. */
-INLINE unsigned skip_length(unsigned entry) { return entry & 63; }
-INLINE unsigned skip_advance(unsigned entry) { return (entry >> SKIP_ADVANCE_SHIFT) & 127; }
-
-INLINE uint16_t skip_entry(int symbol, int length) {
-    int advance = symbol_advance(symbol);
-    int high_byte = advance == EOB_ADVANCE ? SKIP_END : advance << SKIP_ADVANCE_SHIFT;
-    return (uint16_t)(high_byte + length + jpeg_symbol_size(symbol));
-}
-
-/* The table for `width` bits starts at index 1 << width, and is built from the shorter ones. */
-static void build_skip_lookups(uint16_t *tables, const JpegHuffmanTable *table, int width) {
-    uint16_t *at = tables + (1 << width), *end = at + (1 << width);
-    const uint8_t *symbol = table->symbols;
-    for (int length = 1; length <= width; length++) {
-        for (int n = table->counts[length - 1]; n > 0; n--, symbol++) {
-            uint16_t first = skip_entry(*symbol, length);
-            int spare = width - (int)skip_length(first);
-            int count = 1 << (width - length);
-            if (spare <= 0 || first & SKIP_END) {
-                for (int i = 0; i < count; i++) *at++ = first;
-                continue;
-            }
-            const uint16_t *rest = tables + (1 << spare);
-            for (int field = 0; field < count; field += 1 << spare, at += 1 << spare)
-                for (int i = 0; i < 1 << spare; i++)
-                    at[i] = first + (rest[i] & SKIP_TOO_FAR ? 0 : rest[i]);
-        }
+static JpegMcuResult decode_all(JpegScanDecoder *d, const JpegMcuRow *row, int end) {
+    assert(end <= d->layout.mcus_x);
+    const int size = d->layout.count;
+    JpegRunBlock blocks[MAX_RUN_BLOCKS + 1];
+    if (!d->x && end * size >= MAX_RUN_BLOCKS) fetch_lookups(d);
+    while (d->x < end) {
+        const int mcus = MIN(end - d->x, MAX_RUN_BLOCKS / size);
+        int count = mcus * size;
+        list_blocks(d, row, mcus, blocks);
+        JpegMcuResult result = KERNELS(d->ctx, jpeg_huffman_run)->decode(d, blocks, &count);
+        add_predictions(d, blocks, count / size);
+        d->x += count / size;
+        if (result != JPEG_MCUS_OK) return abandon_mcu(d, row, result);
     }
-    memset(at, 0, (size_t)(end - at) * sizeof *at);
+    return JPEG_MCUS_OK;
 }
 
-INLINE bool skip_ac(BitReader *bits, const uint16_t *lookups, int width,
-                    const HuffmanDecoder *codes) {
+INLINE bool skip_ac(const JpegScanDecoder *d, BitReader *bits, int member) {
+    const int width = d->lookup_bits + 1;
+    const uint16_t *lookups = d->skip_lookups[d->scan.ac_slots[member]] + (1 << width);
     for (unsigned k = 0;;) {
         unsigned entry = lookups[bits->bits >> (64 - width)];
-        unsigned reached = k + skip_advance(entry);
+        unsigned reached = k + jpeg_skip_advance(entry);
         bits_refill(bits);
         if (LIKELY(entry && reached < 63)) {
-            bits_skip(bits, skip_length(entry));
-            if (entry & SKIP_END) return true;
+            bits_skip(bits, jpeg_skip_length(entry));
+            if (entry & JPEG_SKIP_END) return true;
             k = reached;
             continue;
         }
         /* A block can end without an EOB, so its last symbols go one by one. */
-        int symbol = huffman_decode(codes, bits);
+        int symbol = huffman_decode(jpeg_ac_codes(d, member), bits);
         if (symbol < 0) return false;
+        if (jpeg_symbol_ends_block(symbol)) return true;
         bits_skip(bits, jpeg_symbol_size(symbol));
-        k += symbol_advance(symbol);
-        if (k >= 63) return is_valid_end(k);
+        k += jpeg_symbol_run(symbol) + 1;
+        if (k >= 63) return k == 63;
     }
 }
 
-/* One block of the MCU at hand. Without `with_ac`, its AC coefficients are passed over, and without
- * `with_dc` it is not touched at all. Returns false if the data is invalid. */
-INLINE bool decode_block(JpegScanDecoder *d, BitReader *bits, int width, int member, int16_t *block,
-                         bool with_dc, bool with_ac) {
-    const int slot = d->scan.ac_slots[member];
-    int size = huffman_decode(jpeg_dc_codes(d, member), bits);
-    if (UNLIKELY((unsigned)size > JPEG_MAX_FIELD_SIZE)) return false;
-    bits_refill(bits);
-    int dc = d->dc[member] + jpeg_extend_value(bits_take(bits, size), size);
-
-    const HuffmanDecoder *codes = &d->huffman[JPEG_AC][slot];
-    bool valid = with_ac ? decode_ac(bits, d->ac_lookups[slot], width, codes, block)
-                         : skip_ac(bits, d->skip_lookups[slot] + (2 << width), width + 1, codes);
-    if (UNLIKELY(!valid)) return false;
-    if (with_dc) block[0] = (int16_t)dc;
-    d->dc[member] = d->frame->differential ? 0 : (int16_t)dc;
-    return true;
-}
-
-/* Leaves nothing of an MCU that turned out to be cut or damaged. */
-static JpegMcuResult abandon_mcu(JpegScanDecoder *d, BitReader bits, const JpegMcuRow *row,
-                                 JpegMcuResult result) {
-    for (int i = 0; i < d->layout.count; i++)
-        memset(jpeg_mcu_block(row, &d->layout.blocks[i], d->x), 0, 64 * sizeof(int16_t));
-    return jpeg_leave_mcus(d, bits, result);
-}
-
-/* With `skipping`, leaves out the blocks and the AC coefficients that are not needed. */
-INLINE JpegMcuResult decode_mcus(JpegScanDecoder *d, const JpegMcuRow *row, int end,
-                                 bool skipping) {
-    assert(end <= d->layout.mcus_x);
-    BitReader bits = d->reader.bits;
-    const int width = d->ac_lookup_bits;
-    const JpegNeeds *needs = &d->needs;
-    for (; d->x < end; d->x++) {
-        bool inside =
-            !skipping || (d->y >= needs->top && d->x >= needs->left && d->x < needs->right);
-        for (int i = 0; i < d->layout.count; i++) {
-            const JpegMcuBlock *place = &d->layout.blocks[i];
-            int16_t *block = jpeg_mcu_block(row, place, d->x);
-            bool with_ac = !skipping || (inside && needs->ac >> place->component & 1);
-            if (UNLIKELY(!decode_block(d, &bits, width, place->member, block, inside, with_ac)))
-                return abandon_mcu(d, bits, row, JPEG_MCUS_BAD_CODE);
+/* One MCU, of which the components in `with_dc` get their DC, and those in `with_ac` the rest. */
+INLINE JpegMcuResult decode_part(JpegScanDecoder *d, BitReader *bits, const JpegMcuRow *row,
+                                 unsigned with_dc, unsigned with_ac) {
+    for (int i = 0; i < d->layout.count; i++) {
+        const JpegMcuBlock *place = &d->layout.blocks[i];
+        int16_t unwanted;
+        int16_t *out =
+            with_dc >> place->component & 1 ? jpeg_mcu_block(row, place, d->x) : &unwanted;
+        if (with_ac >> place->component & 1) {
+            const JpegRunBlock block = block_at(d, place->member, place->member, out);
+            d->reader.bits = *bits;
+            JpegMcuResult result = KERNELS(d->ctx, jpeg_huffman_run)
+                                       ->decode(d, (JpegRunBlock[]){block, block}, &(int){1});
+            *bits = d->reader.bits;
+            if (result != JPEG_MCUS_OK) return result;
+        } else {
+            bits_refill(bits);
+            if (!jpeg_read_difference(d, bits, place->member, out) ||
+                !skip_ac(d, bits, place->member))
+                return JPEG_MCUS_BAD_CODE;
         }
-        if (UNLIKELY(!jpeg_scan_reader_check(&d->reader, &bits)))
-            return abandon_mcu(d, bits, row, JPEG_MCUS_OUT_OF_DATA);
+        *out = (int16_t)(*out + d->dc[place->member]);
+        if (!d->frame->differential) d->dc[place->member] = *out;
+    }
+    return jpeg_scan_reader_check(&d->reader, bits) ? JPEG_MCUS_OK : JPEG_MCUS_OUT_OF_DATA;
+}
+
+static JpegMcuResult decode_parts(JpegScanDecoder *d, const JpegMcuRow *row, int end,
+                                  unsigned with_dc, unsigned with_ac) {
+    BitReader bits = d->reader.bits;
+    for (; d->x < end; d->x++) {
+        JpegMcuResult result = decode_part(d, &bits, row, with_dc, with_ac);
+        if (UNLIKELY(result != JPEG_MCUS_OK))
+            return jpeg_leave_mcus(d, bits, abandon_mcu(d, row, result));
     }
     return jpeg_leave_mcus(d, bits, JPEG_MCUS_OK);
 }
 
-static JpegMcuResult decode_all(JpegScanDecoder *d, const JpegMcuRow *row, int end) {
-    return decode_mcus(d, row, end, false);
+static bool needs_all_ac(const JpegScanDecoder *d) {
+    for (int i = 0; i < d->scan.count; i++)
+        if (!(d->needs.ac >> d->scan.components[i] & 1)) return false;
+    return true;
 }
 
+/* Leaves out the blocks and the AC coefficients that are not needed. */
 static JpegMcuResult decode_needed(JpegScanDecoder *d, const JpegMcuRow *row, int end) {
-    return decode_mcus(d, row, end, true);
+    const JpegNeeds *needs = &d->needs;
+    const int left = d->y < needs->top ? end : MIN(needs->left, end),
+              right = MIN(needs->right, end);
+    JpegMcuResult result = decode_parts(d, row, left, 0, 0);
+    if (result != JPEG_MCUS_OK) return result;
+    result =
+        needs_all_ac(d) ? decode_all(d, row, right) : decode_parts(d, row, right, ~0u, needs->ac);
+    return result == JPEG_MCUS_OK ? decode_parts(d, row, end, 0, 0) : result;
 }
 
-static Status open_ac_lookups(JpegScanDecoder *d, int slot, int width) {
-    memory_release(d->ctx, d->ac_lookups[slot]);
-    ALLOCATE(d->ctx, d->ac_lookups[slot], (size_t)1 << width);
-    add_single_coefficients(d->ac_lookups[slot], &d->parser->huffman[JPEG_AC][slot], width);
-    add_second_coefficients(d->ac_lookups[slot], width);
+/* Members with the same two tables share their lookups. */
+static Status open_lookups(JpegScanDecoder *d, int member) {
+    const int width = d->lookup_bits, dc = d->scan.dc_slots[member], ac = d->scan.ac_slots[member];
+    for (int i = 0; i < member; i++) {
+        if (d->scan.dc_slots[i] != dc || d->scan.ac_slots[i] != ac || !d->lookups[i]) continue;
+        d->lookups[member] = d->lookups[i];
+        return STATUS_OK;
+    }
+    memory_release(d->ctx, d->own_lookups[member]);
+    ALLOCATE(d->ctx, d->own_lookups[member], jpeg_dc_lookup_count(width) + (1 << width));
+    KERNELS(d->ctx, jpeg_lookups)
+        ->build(&d->parser->huffman[JPEG_DC][dc], &d->parser->huffman[JPEG_AC][ac], width,
+                d->own_lookups[member]);
+    d->lookups[member] = d->own_lookups[member];
     return STATUS_OK;
 }
 
-static Status open_skip_lookups(JpegScanDecoder *d, int slot, int width) {
+/* Their entries are smaller, so they can afford one bit more. */
+static Status open_skip_lookups(JpegScanDecoder *d, int slot) {
+    const int width = d->lookup_bits + 1;
     memory_release(d->ctx, d->skip_lookups[slot]);
     ALLOCATE(d->ctx, d->skip_lookups[slot], (size_t)2 << width);
-    for (int bits = 1; bits <= width; bits++)
-        build_skip_lookups(d->skip_lookups[slot], &d->parser->huffman[JPEG_AC][slot], bits);
+    KERNELS(d->ctx, jpeg_lookups)
+        ->build_skips(&d->parser->huffman[JPEG_AC][slot], width, d->skip_lookups[slot]);
     return STATUS_OK;
 }
 
-/* Building a large table only pays for a long scan. One of 11 bits takes 16 kB, so that those of
+/* Building a large table only pays for a long scan. Those of 11 bits take 20 kB, so that
  * luminance and chrominance still fit the first-level cache. */
 static int lookup_width(size_t scan_bytes) {
-    enum { SHORT_SCAN = 3000, LONG_SCAN = 12000 };
-    if (scan_bytes < SHORT_SCAN) return 8;
-    return scan_bytes < LONG_SCAN ? 10 : 11;
+    enum { TINY_SCAN = 3000, SHORT_SCAN = 10000, LONG_SCAN = 60000 };
+    if (scan_bytes < SHORT_SCAN) return scan_bytes < TINY_SCAN ? 8 : 9;
+    return scan_bytes < LONG_SCAN ? 10 : JPEG_MAX_LOOKUP_BITS;
 }
 
 static Status open_scan(JpegScanDecoder *d) {
     assert(jpeg_is_sequential(d->frame) && !d->frame->arithmetic);
-    const int width = lookup_width(d->parser->stream.size - d->parser->stream.at);
-    d->ac_lookup_bits = width;
+    d->lookup_bits = lookup_width(d->parser->stream.size - d->parser->stream.at);
     bool cropped = d->needs.top || d->needs.left || d->needs.right < d->layout.mcus_x;
-    unsigned decoded = 0, skipped = 0; /* a bit for each slot */
+    unsigned skipped = 0; /* a bit for each slot */
     for (int i = 0; i < d->scan.count; i++) {
         bool needed = d->needs.ac >> d->scan.components[i] & 1;
-        decoded |= (unsigned)needed << d->scan.ac_slots[i];
+        d->lookups[i] = NULL;
+        if (needed) TRY(open_lookups(d, i));
         skipped |= (unsigned)(cropped || !needed) << d->scan.ac_slots[i];
     }
-    for (int slot = 0; slot < JPEG_TABLE_SLOTS; slot++) {
-        if (decoded >> slot & 1) TRY(open_ac_lookups(d, slot, width));
-        /* Their entries are smaller, so they can afford one bit more. */
-        if (skipped >> slot & 1) TRY(open_skip_lookups(d, slot, width + 1));
-    }
+    for (int slot = 0; slot < JPEG_TABLE_SLOTS; slot++)
+        if (skipped >> slot & 1) TRY(open_skip_lookups(d, slot));
     d->decode_mcus = skipped ? decode_needed : decode_all;
     return STATUS_OK;
 }

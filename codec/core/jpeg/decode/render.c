@@ -100,7 +100,9 @@ JpegNeeds jpeg_renderer_needs(const JpegRenderer *r) {
 }
 
 static int16_t *ring_row(const JpegRenderPlane *p, int y) {
-    return p->samples + y % p->ring_rows * p->stride;
+    /* For one thread a ring is nearly always a power of two. Dividing shows in a small picture. */
+    bool masks = !(p->ring_rows & (p->ring_rows - 1));
+    return p->samples + (masks ? y & (p->ring_rows - 1) : y % p->ring_rows) * p->stride;
 }
 
 /* Row `y` of a lossless component, scaled down by averaging. */

@@ -4,6 +4,7 @@
 #include "entropy/huffman.h"
 #include "jpeg/common/arithmetic_model.h"
 #include "jpeg/common/markers.h"
+#include "jpeg/decode/lookups.h"
 #include "jpeg/decode/scan_reader.h"
 
 typedef struct JpegScanDecoder JpegScanDecoder;
@@ -12,15 +13,6 @@ typedef enum { JPEG_MCUS_OK, JPEG_MCUS_BAD_CODE, JPEG_MCUS_OUT_OF_DATA } JpegMcu
 
 /* Decodes the MCUs of a row from `decoder->x` up to `end`, moving `x` along. */
 typedef JpegMcuResult (*JpegMcuDecoder)(JpegScanDecoder *decoder, const JpegMcuRow *row, int end);
-
-/* What one lookup of the next bits of a sequential scan gives: up to two finished coefficients. If
- * only the first one's code fits, `bits` is zero and `first` is its symbol. If not even that does,
- * all is zero. An advance counts zig-zag positions. */
-typedef struct {
-    uint8_t bits, advance; /* of both together */
-    uint8_t first_bits, first_advance;
-    int16_t first, second;
-} JpegAcLookup;
 
 struct JpegScanDecoder {
     Context *ctx;
@@ -51,9 +43,10 @@ struct JpegScanDecoder {
     uint8_t *above_classes[JPEG_MAX_COMPONENTS];
 
     HuffmanDecoder huffman[2][JPEG_TABLE_SLOTS];
-    JpegAcLookup *ac_lookups[JPEG_TABLE_SLOTS];
+    const JpegLookup *lookups[JPEG_MAX_COMPONENTS]; /* by member: its own, or an earlier one's */
+    JpegLookup *own_lookups[JPEG_MAX_COMPONENTS];
     uint16_t *skip_lookups[JPEG_TABLE_SLOTS];
-    int ac_lookup_bits;
+    int lookup_bits;
     uint8_t difference_lengths[JPEG_MAX_COMPONENTS][1 << HUFFMAN_QUICK_BITS];
     JpegScanReader reader;
 };
@@ -79,6 +72,10 @@ INLINE JpegMcuResult jpeg_leave_mcus(JpegScanDecoder *decoder, BitReader bits,
 /* The Huffman code of a member's DC, or of its lossless differences. */
 INLINE const HuffmanDecoder *jpeg_dc_codes(const JpegScanDecoder *decoder, int member) {
     return &decoder->huffman[JPEG_DC][decoder->scan.dc_slots[member]];
+}
+
+INLINE const HuffmanDecoder *jpeg_ac_codes(const JpegScanDecoder *decoder, int member) {
+    return &decoder->huffman[JPEG_AC][decoder->scan.ac_slots[member]];
 }
 
 /* Whether what the arithmetic decoder has read so far can be trusted. */
