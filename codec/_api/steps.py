@@ -21,7 +21,7 @@ from codec._base.image import (
     signed_type,
     to_signed,
 )
-from codec._base.limits import check_memory, with_least_allowance
+from codec._base.limits import DEFAULT_LIMITS, check_memory, check_pixels, with_least_allowance
 from codec._formats.pieces import copy_samples, pieces
 from codec._formats.reader import Reader, ReadOptions, copy_channels
 from codec._metadata import Info, Metadata, corrections
@@ -278,6 +278,10 @@ def _with_fitting_profile(
 def describe_picture(reader: Reader, options: DecodeOptions) -> Info:
     """What `info` returns."""
     framing, channels = frame(reader, options), _result_channels(reader, options)
+    # A reader that decodes regions opens a picture of any size. One who lowers the limit to vet
+    # files should hear of that here, and one who does not may want the size of a huge map.
+    if reader.limits.max_pixels < DEFAULT_LIMITS.max_pixels:
+        check_pixels(reader.limits, *framing.size)
     metadata = corrections.after_turning(reader.metadata(), framing.orientation, *framing.size)
     if framing.scale > 1 or framing.is_resampled:
         metadata = corrections.after_resizing(metadata, *framing.size)

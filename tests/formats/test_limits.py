@@ -137,6 +137,10 @@ LARGE_FILES = {
     "avif": lambda: large("AVIF", speed=10),
     "avif of full colour": lambda: large("AVIF", speed=10, subsampling="4:4:4"),
     "jpeg": lambda: pillow_encode(photo(1700, 1700), exif=b"Exif\0\0" + TURNED_EXIF),
+    "htj2k": lambda: codec.encode(photo(SIDE, SIDE), "htj2k", effort="fast"),
+    "htj2k turned": lambda: codec.encode(
+        photo(SIDE, SIDE), "htj2k", effort="fast", metadata=codec.Metadata(exif=TURNED_EXIF)
+    ),
     "dpcm": lambda: codec.encode(photo(1200, 1200), "dpcm", effort="fast"),
     "wavelet": lambda: codec.encode(photo(700, 700), "wavelet", effort="fast"),
 }
@@ -176,6 +180,7 @@ SMALL_FILES = [
     ("BMP", {}),
     ("PPM", {}),
     ("WEBP", {}),
+    ("JPEG2000", {}),
     ("TIFF", {}),
     ("TIFF", {"compression": "tiff_lzw"}),
 ]

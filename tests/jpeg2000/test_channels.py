@@ -105,7 +105,7 @@ def test_a_palette_of_unequal_depths_and_indices_past_its_end():
     assert codec.decode(data).tolist() == [[[0, 0, 0], [4095, 4095, 819], [4095, 4095, 819]]]
 
 
-@pytest.mark.parametrize("header", [[space(SYCC)], []])
+@pytest.mark.parametrize("header", [[space(SYCC)], [space(SRGB)], []])
 def test_sycc_with_coarser_chroma(header):
     ycc = np.asarray(PIL.Image.fromarray(photo(35, 47)).convert("YCbCr")).copy()
     chroma = ycc[::2, ::2, 1:].copy()
@@ -210,7 +210,7 @@ def test_each_pixel_takes_the_sample_at_or_before_it(steps, offset, corner):
             nearest.append(np.maximum(np.searchsorted(places, pixels, "right") - 1, 0))
         planes.append(noise((nearest[1][-1] + 1, nearest[0][-1] + 1), seed=len(planes)))
         expected.append(planes[-1][np.ix_(nearest[1], nearest[0])])
-    data = jp2(codestream(planes, None, steps, size=size, offset=offset), space(SRGB))
+    data = jp2(codestream(planes, None, steps, size=size, offset=offset), space(GREY))
     found = codec.decode(data, crop=(*corner, *size))
     assert np.array_equal(found, np.dstack(expected)[corner[1] :, corner[0] :])
 

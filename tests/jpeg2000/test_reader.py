@@ -149,6 +149,13 @@ def test_limits_count_what_is_decoded():
             with pytest.raises(codec.LimitError):
                 read(data, limits=limits)
         assert np.array_equal(codec.decode(data, crop=(0, 0, 9, 9), limits=limits), IMAGE[:9, :9])
+    with pytest.raises(codec.LimitError):
+        codec.info(data, limits=codec.Limits(max_pixels=75 * 101 - 1))
+    huge = bytearray(codestream([noise((9, 7))]))
+    huge[8:16] = huge[24:32] = struct.pack(">II", 20_000, 20_000)  # the picture, and its one tile
+    assert codec.info(huge).width == 20_000
+    with pytest.raises(codec.LimitError, match="20000x20000"):
+        codec.decode(huge)
     large = jp2(codestream([noise((9, 7))]), before=box(b"uuid", UUIDS["xmp"], bytes(2**21 + 1)))
     with pytest.raises(codec.LimitError, match="metadata"):
         codec.info(large, limits=codec.Limits(max_memory=1000))
@@ -230,6 +237,16 @@ def test_inspect(tmp_path):
     path.write_bytes(imagecodecs.htj2k_encode(IMAGE, 0.05, reversible=False))
     shown = CliRunner().invoke(cli, ["inspect", str(path)]).stdout
     assert all(word in shown for word in ("htj2k", "9/7", "101x75", "Bit budget"))
+
+
+def test_a_folder_of_bare_codestreams_is_named_so(tmp_path):
+    (source := tmp_path / "in").mkdir()
+    (source / "a.jpx").write_bytes(openjpeg())
+    flags = ["-o", str(tmp_path / "out"), "-f", "htj2k", "--lossless", "--no-boxes"]
+    assert CliRunner().invoke(cli, ["encode", str(source), *flags]).exit_code == 0
+    assert np.array_equal(codec.decode(tmp_path / "out" / "a.jhc"), IMAGE)
+    flags[1] = str(tmp_path / "a.jph")
+    assert CliRunner().invoke(cli, ["encode", str(source / "a.jpx"), *flags]).exit_code == 2
 
 
 def with_many_boxes():

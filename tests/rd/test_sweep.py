@@ -48,7 +48,7 @@ def test_every_format_has_its_names(format):
     assert found.encode(image, setting) == expected
 
 
-@pytest.mark.parametrize("name", [name for name in PEERS if name != "pillow-png"])
+@pytest.mark.parametrize("name", [name for name in PEERS if name not in ("pillow-png", "openjph")])
 def test_peers_give_the_recorded_figures(name):
     recorded = rd.Results.read_csv(shared("peers", "kodak.csv")).to_pandas()
     recorded, found = recorded.query("codec == @name and image == '3.png'"), peer(name)
@@ -60,6 +60,12 @@ def test_peers_give_the_recorded_figures(name):
     # Other releases of a peer differ a little; a wrong setting differs by more.
     assert row.bpp == pytest.approx(expected.bpp, rel=0.02)
     assert row.psnr == pytest.approx(expected.psnr, abs=0.08)
+
+
+def test_openjph_is_close_to_openjpeg_on_a_picture_with_white():
+    image = np.minimum(photo(192, 192), 127) * 2 + 1
+    results = sweep([image], [peer("openjph"), peer("openjpeg")])
+    assert 0 < results.bd_rate("openjpeg", "psnr")["openjph"] < 15
 
 
 @pytest.mark.parametrize("name", PEERS)

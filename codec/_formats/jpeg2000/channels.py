@@ -9,7 +9,7 @@ from codec._base.errors import DecodeError
 from codec._base.image import Pixels, sample_type
 from codec._formats.jpeg2000 import layout
 from codec._formats.jpeg2000.parts import Parts
-from codec._formats.jpeg2000.space import GREYSCALE, Space, guessed_space, read_space
+from codec._formats.jpeg2000.space import GREYSCALE, SRGB, SYCC, Space, guessed_space, read_space
 
 DEEPEST = 16
 _MOST_CHANNELS, _MOST_COLUMNS, _MOST_ENTRIES = 2**16 - 1, 255, 1024
@@ -121,6 +121,8 @@ def read_meaning(parts: Parts) -> Meaning:
     space = read_space(parts, guess)
     if space.colors > len(channels):
         space = guess._replace(profile=space.profile)
+    if space is SRGB and guess is SYCC:  # YUV that its writer has labelled by default
+        space = guess
     if not 0 < space.colors <= 4:
         return Meaning(space, channels, [])
     definitions = parts.body(b"cdef", 2 + layout.CHANNEL.size * _MOST_CHANNELS)

@@ -25,7 +25,7 @@ _GEOTIFF = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 # What an encoder says of itself or of its layers is not true of the picture in another file.
 _ENCODERS_NOTE = re.compile(
     rb"Created by OpenJPEG|OpenJPH|OpenHTJ2K|Kakadu-|Kdu-|Creator: (JasPer|AV-J2K)|Created by Grok"
-    rb"|Created by: JJ2000|Lavc\d"
+    rb"|Created by(: JJ2000| RJ2K| Aware)|Lavc\d"
 )
 _UNDERSTOOD = {
     *(b"ftyp", b"rreq", b"free", b"ihdr", b"bpcc", b"colr", b"pclr", b"cmap", b"cdef"),

@@ -146,6 +146,7 @@ class Jpeg2000Reader(Reader):
             and not self._shows_inks_as_rgb(options.mode)
         )
         if as_decoded and out.flags.c_contiguous and out.flags.aligned:
+            check_memory(self.limits, out.nbytes)
             self._fill(out, left, top, options)
         else:
             super().read_into(out, left, top, options)
