@@ -65,7 +65,6 @@ def test_a_stopped_sweep_goes_on_where_it_was(folder, stop):
         *arguments,
         cwd=folder,
         process_group=0,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a runner may ignore it
     ) as process:
         try:
             while not (folder / "waiting").exists() and process.poll() is None:

@@ -52,7 +52,6 @@ def test_a_timeout_leaves_no_children(alive, prefix):
 def test_a_stopped_sweep_leaves_no_children(alive, stop):
     with start_codec(
         *("sweep", "a.png", "-o", "r.csv", "-j1", "--command", "x", SPAWNER, "cat {input}", "1"),
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a runner may ignore it
     ) as process:
         assert next_byte(alive, 60) == b"\n"
         process.send_signal(stop)
