@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import codec
+from tests.jpeg2000.streams import by_pillow
 from tests.support import photo
 from tests.wavelet.support import in_tiles
 
@@ -45,6 +46,13 @@ def test_wavelet_tiles_that_take_over_memory(options):
     image = photo(2100, 600)[:, :, 0]
     data = in_tiles(image, threads=3, **options)
     assert data == in_tiles(image, threads=1, **options)
+    np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
+
+
+@pytest.mark.parametrize("tile", [(2000, 2000), (100, 90)])
+def test_jpeg_2000_tiles_that_threads_share_or_take_whole(tile):
+    image = photo(1100, 1050)[:, :, 0]
+    data = by_pillow(image, irreversible=True, quality_layers=[200], tile_size=tile, offset=(3, 1))
     np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
 
 

@@ -34,6 +34,7 @@ from tests.jpeg2000.handmade_files import (
     segment,
     space,
 )
+from tests.jpeg2000.streams import CountingFile
 from tests.metadata.exiftool import write_tags
 from tests.metadata.samples import profile
 from tests.support import corruptions, largest_error, noise, photo, pillow_encode, shared_files
@@ -51,14 +52,6 @@ def exif_box(orientation):
     exif = PIL.Image.Exif()
     exif[0x112] = orientation
     return box(b"uuid", UUIDS["exif"], exif.tobytes())
-
-
-class CountingFile(io.BytesIO):
-    count = 0
-
-    def read(self, size=-1):
-        self.count += len(data := super().read(size))
-        return data
 
 
 @pytest.mark.parametrize("path", shared_files("conformance/jpeg2000/*/*.j*"))
