@@ -9,6 +9,7 @@ import codec
 from bench.harness import record
 from tests.formats import hostile
 from tests.jpeg import test_floods as floods
+from tests.jpeg2000 import hostile_streams
 
 MOST_SECONDS = 1
 LIMITS = codec.Limits(max_pixels=10**6, max_memory=10**7)
@@ -16,6 +17,7 @@ ANY_FILE = [codec.decode, codec.info, floods.run_inspect]
 KINDS = {
     "every format": ({name: make for name, (make, _) in hostile.FILES.items()}, ANY_FILE),
     "floods of JPEG segments": (floods.FLOODS, floods.READERS),
+    "forged JPEG 2000": ({make.__name__: make for make in hostile_streams.FILES}, ANY_FILE),
 }
 
 
