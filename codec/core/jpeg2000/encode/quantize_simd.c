@@ -22,6 +22,14 @@ INLINE vi32 coefficients_at(const Jpeg2000Coefficients *block, int x, int y, vi3
     return load_i32(block->data + y * block->stride + x) & mask;
 }
 
+/* A region outgrows the cache, and a block's rows are too many streams for the processor to follow.
+ */
+INLINE void fetch_next_block(const Jpeg2000Coefficients *block, int x, int y) {
+    enum { TO_READ = 0, SECOND_LEVEL = 2 };
+    __builtin_prefetch(block->data + y * block->stride + block->shape.width + x, TO_READ,
+                       SECOND_LEVEL);
+}
+
 /* `all` has every bit that any word has. Clears the rows that complete the last stripe. */
 INLINE int finish_words(const Jpeg2000BlockShape *shape, vi32 all, int lowest_bit,
                         uint32_t *words) {
@@ -40,6 +48,7 @@ static int place(const Jpeg2000Coefficients *source, int lowest_bit,
     vi32 all = {0};
     for (int y = 0; y < block.shape.height; y++) {
         for (int x = 0; x < stride; x += N32) {
+            fetch_next_block(&block, x, y);
             const vi32 value = coefficients_at(&block, x, y, inside(x, block.shape.width));
             const vi32 word = (vi32)((vu32)abs_i32(value) << lowest_bit) | (value & INT32_MIN);
             store_i32((int32_t *)scratch->words + y * stride + x, word);
@@ -54,10 +63,11 @@ static int place(const Jpeg2000Coefficients *source, int lowest_bit,
 static int count_reaching(const Jpeg2000Coefficients *block, float least) {
     const vi32 bits = (vi32)splat_f32(least);
     vi32 counts = {0};
-    for (int x = 0; x < block->shape.width; x += N32) {
-        const vi32 mask = inside(x, block->shape.width) & INT32_MAX;
-        for (int y = 0; y < block->shape.height; y++)
-            counts -= coefficients_at(block, x, y, mask) >= bits;
+    const int last = (block->shape.width - 1) / N32 * N32;
+    const vi32 whole = splat_i32(INT32_MAX), partial = inside(last, block->shape.width) & whole;
+    for (int y = 0; y < block->shape.height; y++) {
+        for (int x = 0; x < last; x += N32) counts -= coefficients_at(block, x, y, whole) >= bits;
+        counts -= coefficients_at(block, last, y, partial) >= bits;
     }
     return (int)sum_i32(counts);
 }
@@ -160,6 +170,7 @@ INLINE vi32 round_block(Jpeg2000Coefficients block, Rule rule, const Presence *p
                 to_pass_on = sides * rule.diagonal + load_f32(below) * rule.above;
                 rise = rule.crowded + rule.alone / (known + to_pass_on);
             }
+            fetch_next_block(&block, x, y);
             const vi32 word = rounded(coefficients_at(&block, x, y, mask), rise, &rule);
             store_i32((int32_t *)words + y * stride + x, word);
             all |= word;
