@@ -10,14 +10,14 @@ USUAL_BUSYNESS = 2.0
 
 def color_differences(pixels: Pixels, distance: int, step: int) -> Pixels:
     """A sample of the differences between colours that lie `distance` apart, down and across."""
-    colors = pixels[:, :, : 1 if pixels.shape[2] < 3 else 3]
+    # NumPy is three times as quick along a plane's rows as along a pixel's channels.
+    planes = pixels.transpose(2, 0, 1)[: 1 if pixels.shape[2] < 3 else 3]
     pairs = (
-        (colors[distance::step, ::step], colors[:-distance:step, ::step]),
-        (colors[::step, distance::step], colors[::step, :-distance:step]),
+        (planes[:, distance::step, ::step], planes[:, :-distance:step, ::step]),
+        (planes[:, ::step, distance::step], planes[:, ::step, :-distance:step]),
     )
-    return np.vstack(
-        [np.subtract(a, b, dtype=np.float64).reshape(-1, a.shape[2]) for a, b in pairs]
-    )
+    parts = [np.subtract(a, b, dtype=np.float64, order="C") for a, b in pairs]
+    return np.hstack([part.reshape(len(planes), -1) for part in parts]).T
 
 
 def busyness(pixels: Pixels, bits: int) -> float:
