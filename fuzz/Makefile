@@ -31,7 +31,8 @@ FLAGS_avx2 := -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt
 FLAGS_avx512 := $(FLAGS_avx2) $(addprefix -mavx512,f bw dq vl vbmi vbmi2)
 
 # The folders that read no file are left out, but for the codes with which a JPEG is unpacked.
-SOURCES := jpeg/encode/huffman_encode $(filter-out palette/% metrics/% resize/% jpeg/encode/%, \
+SOURCES := jpeg/encode/huffman_encode jpeg/encode/huffman_encode_simd \
+           $(filter-out palette/% metrics/% resize/% jpeg/encode/%, \
                $(patsubst $(CORE)/%.c,%,$(shell find $(CORE) -name '*.c')))
 OBJECTS := $(foreach s,$(SOURCES), \
                $(if $(filter %_simd,$(s)),$(TIERS:%=$(BUILD)/%/$(s).o),$(BUILD)/baseline/$(s).o))

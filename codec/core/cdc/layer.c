@@ -80,6 +80,7 @@ Status cdc_with_layer(Context *ctx, const CdcFile *file, const CdcLayer *layer, 
     inner.threads = ctx->threads;
     inner.max_pixels = ctx->max_pixels;
     inner.max_memory = ctx->max_memory;
+    inner.max_scans = ctx->max_scans;
     inner.interrupted = ctx->interrupted;
     inner.last_poll_ms = ctx->last_poll_ms;
 

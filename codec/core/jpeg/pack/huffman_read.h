@@ -1,4 +1,4 @@
-/* Reads Huffman-coded MCUs. Unlike a decoder, it accepts only what huffman_write.h gives back bit
+/* Reads Huffman-coded MCUs. Unlike a decoder, it accepts only what span_write.h gives back bit
  * for bit, and notes each liberty that the file's writer took. */
 #pragma once
 

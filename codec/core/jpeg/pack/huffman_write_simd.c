@@ -8,20 +8,27 @@
 #include "jpeg/encode/huffman_encode.h"
 #include "jpeg/pack/span_write.h"
 
-/* Each coefficient takes a code and a field at most. This leaves room for the symbols at the end.
- */
-enum { BATCH_BYTES = JPEG_TOKEN_BATCH_BLOCKS * 2 * JPEG_MAX_BLOCK_BYTES };
+enum {
+    /* A coefficient takes a code and a field at most. This leaves room for a block's last symbols.
+     */
+    BATCH_BYTES = JPEG_TOKEN_BATCH_BLOCKS * 2 * JPEG_MAX_BLOCK_BYTES,
+    NARROW_TOKEN_BITS = 28, /* half of what the bit writer takes between flushes */
+};
 
 typedef struct {
     const JpegFrame *frame;
     const PackScan *scan;
     const PackZigzagMasks *masks;
+    uint64_t band; /* its AC coefficients */
     const PackChange *change, *changes_end;
     int habits[PACK_HABITS];
     int dc[JPEG_MAX_COMPONENTS]; /* the predictions, by member */
     int run;                     /* blocks to come whose band has ended already */
     int stop;                    /* the MCU at which the interval or the span ends */
-    JpegTokenCodes codes;
+    bool is_plain;               /* it is sequential, and no block ends in a ZRL */
+    bool is_wide;                /* two tokens may be too long for the bit writer to take at once */
+    JpegTokens tokens;
+    JpegTokenCodes codes; /* with a slot for each member */
 } Writer;
 
 /* The part of a band that is still to be written. */
@@ -36,11 +43,6 @@ INLINE int habit_at(Writer *w, PackHabit habit, int block) {
     for (; UNLIKELY(w->change != w->changes_end && w->change->block <= block); w->change++)
         w->habits[w->change->habit] = w->change->value;
     return w->habits[habit];
-}
-
-INLINE uint64_t set_above(const Writer *w, const int16_t *block, int low) {
-    return pack_to_zigzag(w->masks,
-                          low ? jpeg_block_mask_above(block, low) : jpeg_block_mask(block));
 }
 
 INLINE void put_symbol(const Writer *w, BitWriter *bits, int token, uint32_t field) {
@@ -69,12 +71,12 @@ INLINE void put_zero_run(const Writer *w, BitWriter *bits, Band *band) {
     pass(bits, band, from_last ^ (from_last - 1));
 }
 
-/* The coefficients that a scan without the DC is the first to give. */
+/* The AC coefficients that the scan is the first to give. */
 INLINE uint64_t fresh_set(const Writer *w, const int16_t *block) {
     const JpegScan *scan = &w->scan->header;
     uint64_t natural = jpeg_block_mask_above(block, scan->low);
     if (scan->high) natural &= ~jpeg_block_mask_above(block, scan->high);
-    return pack_to_zigzag(w->masks, natural) & jpeg_scan_band(scan);
+    return pack_to_zigzag(w->masks, natural) & w->band;
 }
 
 /* The length that the EOBn symbol of this block gives. Such a scan has one block to an MCU. */
@@ -118,47 +120,64 @@ INLINE void put_band(Writer *w, BitWriter *bits, Band band, uint64_t fresh, int 
 INLINE void put_dc(Writer *w, BitWriter *bits, int member, int value) {
     int difference = value - w->dc[member];
     w->dc[member] = value;
-    int token = jpeg_token_symbol(JPEG_DC, w->scan->header.dc_slots[member], 0);
+    int token = jpeg_token_symbol(JPEG_DC, member, 0);
     put_value(w, bits, token, abs(difference), difference < 0);
 }
 
-INLINE void put_block(Writer *w, BitWriter *bits, int member, const int16_t *block, int index,
-                      bool sequential) {
+INLINE void put_block(Writer *w, BitWriter *bits, int member, const int16_t *block, int index) {
     const JpegScan *scan = &w->scan->header;
-    Band band = {block, 0, jpeg_token_symbol(JPEG_AC, scan->ac_slots[member], 0)};
-    if (sequential) {
-        const uint64_t ac = UINT64_MAX << 1, fresh = set_above(w, block, 0) & ac;
-        put_dc(w, bits, member, block[0]);
-        band.zeros = ac ^ fresh;
-        put_band(w, bits, band, fresh, index, false);
-    } else if (scan->first) {
-        band.low = scan->low;
-        band.known = scan->high ? set_above(w, block, scan->high) & jpeg_scan_band(scan) : 0;
-        if (w->run) {
-            w->run--;
-            pass(bits, &band, UINT64_MAX);
-            return;
-        }
-        const uint64_t fresh = fresh_set(w, block);
-        band.zeros = jpeg_scan_band(scan) & ~band.known & ~fresh;
-        put_band(w, bits, band, fresh, index, true);
-    } else if (scan->high) {
-        bits_put(bits, block[0] >> scan->low & 1, 1);
-    } else {
-        put_dc(w, bits, member, block[0] >> scan->low);
+    if (jpeg_scan_codes_dc(scan)) put_dc(w, bits, member, block[0] >> scan->low);
+    else if (!scan->first) bits_put(bits, block[0] >> scan->low & 1, 1);
+    if (!scan->last) return;
+
+    Band band = {block, scan->low, jpeg_token_symbol(JPEG_AC, member, 0)};
+    if (scan->high)
+        band.known = pack_to_zigzag(w->masks, jpeg_block_mask_above(block, scan->high)) & w->band;
+    if (w->run) {
+        w->run--;
+        pass(bits, &band, UINT64_MAX);
+        return;
     }
+    const uint64_t fresh = fresh_set(w, block);
+    band.zeros = w->band & ~band.known & ~fresh;
+    put_band(w, bits, band, fresh, index, scan->first);
 }
 
 /* `earlier` MCUs lie before the batch's row. */
-INLINE void put_batch(Writer *w, BitWriter *to, const JpegMcuBatch *batch, int earlier,
-                      bool sequential) {
+static void put_batch(Writer *w, BitWriter *to, const JpegMcuBatch *batch, int earlier) {
     const JpegMcuLayout *layout = batch->layout;
     BitWriter bits = *to;
     int index = (earlier + batch->first) * layout->count;
     for (int x = batch->first; x < batch->end; x++)
         for (const JpegMcuBlock *b = layout->blocks; b < layout->blocks + layout->count; b++)
-            put_block(w, &bits, b->member, jpeg_mcu_block(batch->row, b, x), index++, sequential);
+            put_block(w, &bits, b->member, jpeg_mcu_block(batch->row, b, x), index++);
     *to = bits;
+}
+
+/* The same through our encoder's kernels, which are quicker but have no habits. */
+static void put_plain_batch(Context *ctx, Writer *w, BitWriter *bits, const JpegMcuBatch *batch) {
+    static const uint8_t ORDER[64] = {DCT_ZIGZAG_ORDER};
+    static const int SLOTS[JPEG_MAX_COMPONENTS] = {0, 1, 2, 3};
+    const JpegMcuLayout *layout = batch->layout;
+    _Alignas(MAX_VECTOR_BYTES) int16_t zigzag[JPEG_TOKEN_BATCH_BLOCKS * 64];
+    int16_t *to = zigzag;
+    for (int x = batch->first; x < batch->end; x++) {
+        for (int i = 0; i < layout->count; i++, to += 64) {
+            const int16_t *block = jpeg_mcu_block(batch->row, &layout->blocks[i], x);
+#pragma GCC unroll 64
+            for (int k = 0; k < 64; k++) to[k] = block[ORDER[k]];
+        }
+    }
+    JpegMcuLayout in_a_row = {layout->count};
+    for (int i = 0; i < layout->count; i++)
+        in_a_row.blocks[i] =
+            (JpegMcuBlock){layout->blocks[i].member, .h = layout->count, .offset = i};
+    const JpegMcuRow row = {{zigzag}};
+    const JpegMcuBatch copy = {&in_a_row, SLOTS, &row, 0, batch->end - batch->first, w->dc};
+    const JpegHuffmanEncodeKernels *kernels = KERNELS(ctx, jpeg_huffman_encode);
+    JpegTokens *tokens = &w->tokens;
+    kernels->tokenize(&copy, tokens);
+    kernels->write(tokens->symbols, tokens->values, tokens->count, &w->codes, w->is_wide, bits);
 }
 
 static void start_at(Writer *w, const PackSpan *span, int mcu) {
@@ -185,7 +204,6 @@ static Status restart(Writer *w, JpegScanWriter *writer, int mcu) {
 static Status put_row(Writer *w, JpegScanWriter *writer, const PackSpan *span, int y) {
     const JpegMcuLayout *layout = &w->scan->layout;
     const int earlier = y * layout->mcus_x, end = MIN(span->end - earlier, layout->mcus_x);
-    const bool sequential = !w->scan->header.first && w->scan->header.last;
     JpegMcuRow row = jpeg_frame_mcu_row(w->frame, layout, y);
     JpegMcuBatch batch = {layout, .row = &row, .end = MAX(span->first - earlier, 0)};
     while (jpeg_next_batch(&batch, end, earlier, w->scan->restart_interval)) {
@@ -195,25 +213,45 @@ static Status put_row(Writer *w, JpegScanWriter *writer, const PackSpan *span, i
             start_at(w, span, mcu);
         }
         TRY(jpeg_scan_writer_reserve(writer, BATCH_BYTES));
-        if (sequential) put_batch(w, &writer->bits, &batch, earlier, true);
-        else put_batch(w, &writer->bits, &batch, earlier, false);
+        if (w->is_plain) put_plain_batch(writer->ctx, w, &writer->bits, &batch);
+        else put_batch(w, &writer->bits, &batch, earlier);
     }
     return context_poll(writer->ctx);
+}
+
+static void add_codes(Writer *w) {
+    const JpegScan *scan = &w->scan->header;
+    for (int member = 0; member < scan->count; member++) {
+        const int slots[] = {
+            [JPEG_DC] = scan->dc_slots[member], [JPEG_AC] = scan->ac_slots[member]};
+        for (int kind = JPEG_DC; kind <= JPEG_AC; kind++)
+            if (pack_scan_uses_table(scan, kind, slots[kind]))
+                jpeg_token_codes_add(&w->codes, kind, member, &w->scan->tables[kind][slots[kind]]);
+    }
+    for (int token = 0; token < JPEG_TOKEN_SYMBOLS; token++)
+        w->is_wide |= w->codes.lengths[token] > NARROW_TOKEN_BITS;
+}
+
+static void open_writer(Writer *w, const PackPicture *picture, const PackSpan *span) {
+    w->frame = &picture->frame;
+    w->scan = pack_scan_of(picture, span);
+    w->band = jpeg_scan_band(&w->scan->header) & ~(uint64_t)1;
+    w->is_plain = !w->scan->header.first && w->scan->header.last;
+    if (span->end_change > span->first_change) {
+        w->change = PACK_LIST(PackChange, picture->changes) + span->first_change;
+        w->changes_end = PACK_LIST(PackChange, picture->changes) + span->end_change;
+    }
+    for (const PackChange *change = w->change; change != w->changes_end; change++)
+        w->is_plain &= change->habit != PACK_ZERO_RUNS;
+    add_codes(w);
+    start_at(w, span, span->first);
 }
 
 static Status write_span(Context *ctx, const PackPicture *picture, const PackSpan *span,
                          const PackZigzagMasks *masks, Buffer *out) {
     const PackScan *scan = pack_scan_of(picture, span);
-    Writer w = {&picture->frame, scan, masks};
-    if (span->end_change > span->first_change) {
-        w.change = PACK_LIST(PackChange, picture->changes) + span->first_change;
-        w.changes_end = PACK_LIST(PackChange, picture->changes) + span->end_change;
-    }
-    for (int kind = JPEG_DC; kind <= JPEG_AC; kind++)
-        for (int slot = 0; slot < JPEG_TABLE_SLOTS; slot++)
-            if (pack_scan_uses_table(&scan->header, kind, slot))
-                jpeg_token_codes_add(&w.codes, kind, slot, &scan->tables[kind][slot]);
-    start_at(&w, span, span->first);
+    Writer w = {.masks = masks};
+    open_writer(&w, picture, span);
 
     JpegScanWriter writer = {ctx, out};
     const int lead_bits = bit_length(span->lead) - 1;

@@ -1,14 +1,12 @@
 #include "jpeg/pack/pack.h"
 
-#include "base/jobs.h"
 #include "entropy/xxh64.h"
+#include "jpeg/pack/picture_encode.h"
 #include "jpeg/pack/picture_read.h"
 #include "jpeg/pack/recipe.h"
 #include "jpeg/pack/text.h"
 
 enum {
-    /* A picture whose spans hold less costs more to describe than it saves. */
-    MIN_SPAN_BYTES = 32,
     /* False starts can each lead through much of the file. All of them together may only go through
      * it so many times, and each counts as some bytes for the tables that it sets up. */
     MAX_PASSES = 8,
@@ -30,49 +28,25 @@ typedef struct {
 
     PackZigzagMasks masks;
     JpegParser parser;
-    PackPicture picture;
-    Buffer *coded; /* for each of its stripes */
 } Packer;
 
-static Status encode_stripe(void *shared, int index, int worker) {
-    (void)worker;
-    Packer *p = shared;
-    const JpegFrame *frame = &p->picture.frame;
-    JpegStripe stripe = jpeg_model_stripe(frame, frame->mcus_y, index);
-    return jpeg_model_encode(p->ctx, p->model, frame, stripe, &p->coded[index]);
-}
-
-static Status add_stripes(Packer *p) {
-    const int count = jpeg_model_stripe_count(&p->picture.frame, p->picture.frame.mcus_y);
-    ALLOCATE_ZEROED(p->ctx, p->coded, count);
-    TRY(jobs_run(p->ctx, jobs_worker_count(p->ctx, count), count, encode_stripe, p));
-    PackFields fields = {p->ctx, &p->stripes};
-    for (Buffer *coded = p->coded; coded < p->coded + count; coded++) {
-        pack_code_number(&fields, coded->size, SIZE_MAX);
-        pack_code_bytes(&fields, coded->data, coded->size);
-        memory_release(p->ctx, coded->data);
-    }
-    memory_release(p->ctx, p->coded);
-    return p->ctx->status;
-}
-
-/* Adds the picture that has been read from `start` on, if it is worth it. Its spans go to `found`.
- */
+/* Adds the picture that the parser is at, if it is worth it. Its spans go to `found`. */
 static Status add_picture(Packer *p, size_t start, Buffer *found) {
-    PackSpan *spans = PACK_LIST(PackSpan, p->picture.spans);
-    const size_t count = PACK_COUNT(PackSpan, p->picture.spans);
-    size_t bytes = 0;
-    for (size_t i = 0; i < count; i++) bytes += spans[i].size;
-    if (bytes < MIN_SPAN_BYTES) return STATUS_OK;
-    for (PackSpan *span = spans; span < spans + count; span++) {
+    PackPicture picture = {0};
+    TRY(pack_encode_picture(p->ctx, p->model, &p->parser, &p->masks, &picture, &p->stripes));
+    for (size_t i = 0; i < PACK_COUNT(PackSpan, picture.spans); i++) {
+        PackSpan *span = PACK_LIST(PackSpan, picture.spans) + i;
         span->offset += start;
         PackExtent extent = {span->offset, span->offset + span->size};
         TRY(buffer_append(p->ctx, found, &extent, sizeof extent));
     }
-    PackFields fields = {p->ctx, &p->text};
-    pack_code_number(&fields, start == 0, 1);
-    TRY(pack_code_recipe(&fields, &p->picture, p->size));
-    return add_stripes(p);
+    if (picture.spans.size) {
+        PackFields fields = {p->ctx, &p->text};
+        pack_code_number(&fields, start == 0, 1);
+        TRY(pack_code_recipe(&fields, &picture, p->size));
+    }
+    pack_picture_release(p->ctx, &picture);
+    return STATUS_OK;
 }
 
 /* The file's own picture must keep to the limits. Any other is left as bytes if it does not. */
@@ -91,10 +65,7 @@ static Status add_frames(Packer *p, size_t start, Buffer *found) {
         bool fits;
         TRY(check_pixels(p, start == 0, &fits));
         if (!fits) break;
-        p->picture = (PackPicture){0};
-        TRY(pack_read_picture(p->ctx, parser, &p->masks, &p->picture));
         TRY(add_picture(p, start, found));
-        pack_picture_release(p->ctx, &p->picture);
     }
     return STATUS_OK;
 }

@@ -5,6 +5,7 @@
  * standard leaves it a choice, and holds until a change says otherwise. */
 #pragma once
 
+#include "base/jobs.h"
 #include "jpeg/common/markers.h"
 
 /* Each is 0 at the start of a span, which is what ordinary writers do. */
@@ -52,6 +53,7 @@ typedef struct {
 
 /* The frame has only the rows that spans reach. Its blocks are in natural order. */
 typedef struct {
+    Turn finished; /* while it is read: the rows of MCUs that will change no more */
     JpegFrame frame;
     Buffer scans, spans, changes; /* of the types above, in the order of the file */
 } PackPicture;

@@ -3,9 +3,12 @@
 #include "jpeg/pack/scan_read.h"
 #include "jpeg/pack/span_write.h"
 
-enum { NOT_CODED = INT8_MAX };
+enum {
+    NOT_CODED = INT8_MAX,
+    MIN_SPAN_BYTES = 32, /* a picture with fewer costs more to describe than it saves */
+};
 
-static void keep_rows(JpegFrame *frame, uint64_t rows) {
+void pack_keep_rows(JpegFrame *frame, uint64_t rows) {
     frame->height = (int)MIN((uint64_t)frame->height, rows * 8 * frame->max_v);
     jpeg_frame_measure(frame);
 }
@@ -14,7 +17,7 @@ JpegFrame pack_plausible_frame(const JpegParser *parser) {
     /* An MCU takes a bit at least. With arithmetic coding it may not, but then little is lost. */
     JpegFrame frame = parser->frame;
     uint64_t bits = 8 * (uint64_t)(parser->stream.size - parser->stream.at);
-    keep_rows(&frame, bits / frame.mcus_x + 1);
+    pack_keep_rows(&frame, bits / frame.mcus_x + 1);
     return frame;
 }
 
@@ -66,8 +69,9 @@ static Status trim_spans(Context *ctx, const uint8_t *data, PackPicture *picture
     return STATUS_OK;
 }
 
-static int rows_reached(const PackPicture *picture) {
-    int rows = 1;
+int pack_rows_reached(const PackPicture *picture) {
+    int rows = 0;
+    size_t bytes = 0;
     for (size_t i = 0; i < PACK_COUNT(PackSpan, picture->spans); i++) {
         const PackSpan *span = PACK_LIST(PackSpan, picture->spans) + i;
         const PackScan *scan = pack_scan_of(picture, span);
@@ -75,15 +79,14 @@ static int rows_reached(const PackPicture *picture) {
         int scan_rows = ceil_div(span->end, scan->layout.mcus_x);
         int to_a_row = header->count > 1 ? 1 : picture->frame.components[header->components[0]].v;
         rows = MAX(rows, ceil_div(scan_rows, to_a_row));
+        bytes += span->size;
     }
-    return rows;
+    return bytes < MIN_SPAN_BYTES ? 0 : rows;
 }
 
 Status pack_read_picture(Context *ctx, JpegParser *parser, const PackZigzagMasks *masks,
                          PackPicture *picture) {
     assert(parser->stopped_at == JPEG_SOS && parser->frame.process != JPEG_LOSSLESS);
-    picture->frame = pack_plausible_frame(parser);
-    TRY(jpeg_frame_allocate(ctx, &picture->frame));
     int8_t lowest_bit[JPEG_MAX_COMPONENTS][64];
     memset(lowest_bit, NOT_CODED, sizeof lowest_bit);
     for (int frame = parser->frames; parser->stopped_at == JPEG_SOS && parser->frames == frame;) {
@@ -91,7 +94,5 @@ Status pack_read_picture(Context *ctx, JpegParser *parser, const PackZigzagMasks
         TRY(context_poll(ctx));
         if (jpeg_next_scan(parser) != STATUS_OK) parser->stopped_at = JPEG_END_OF_DATA;
     }
-    if (picture->frame.arithmetic) TRY(trim_spans(ctx, parser->stream.data, picture));
-    keep_rows(&picture->frame, rows_reached(picture));
-    return STATUS_OK;
+    return picture->frame.arithmetic ? trim_spans(ctx, parser->stream.data, picture) : STATUS_OK;
 }

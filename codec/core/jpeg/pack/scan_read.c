@@ -41,6 +41,14 @@ static Status close_span(Reader *r) {
     return buffer_append(r->ctx, &r->picture->spans, &r->span, sizeof r->span);
 }
 
+/* Lets other threads start on the rows before this MCU, if no other scan can add to them. */
+static Status report_progress(const Reader *r, int mcu) {
+    const JpegFrame *frame = &r->picture->frame;
+    if (jpeg_is_sequential(frame) && r->scan->header.count == frame->count)
+        turn_pass(&r->picture->finished, mcu / frame->mcus_x - 1);
+    return context_poll(r->ctx);
+}
+
 /* ---- Huffman coding ---- */
 
 /* A symbol that has two codes is written with one, so the other counts as damage. */
@@ -111,7 +119,7 @@ static Status read_huffman_interval(Reader *r, int mcu, int end) {
         mcu += reached - x;
         if (reached < stop || mcu == end) break;
         if (span_is_long(r) && !huffman->run) TRY(divide_span(r, mcu, start));
-        TRY(context_poll(r->ctx));
+        TRY(report_progress(r, mcu));
     }
     extend_span(r, mcu, start);
     return STATUS_OK;
@@ -143,7 +151,7 @@ static Status read_arithmetic_interval(Reader *r, int mcu, int end) {
     jpeg_qm_start_reading(&model.coder, r->stream);
     for (; mcu < end; mcu++) {
         int x = mcu % layout->mcus_x;
-        if (!x) TRY(context_poll(r->ctx));
+        if (!x) TRY(report_progress(r, mcu));
         JpegMcuRow row = jpeg_frame_mcu_row(&r->picture->frame, layout, mcu / layout->mcus_x);
         for (const JpegMcuBlock *b = layout->blocks; b < layout->blocks + layout->count; b++)
             jpeg_code_block(&model, JPEG_QM_READ, b->member, jpeg_mcu_block(&row, b, x));
@@ -178,7 +186,7 @@ static Status read_intervals(Reader *r) {
         TRY(r->picture->frame.arithmetic ? read_arithmetic_interval(r, mcu, end)
                                          : read_huffman_interval(r, mcu, end));
         if (end == mcus) break;
-        TRY(context_poll(r->ctx));
+        TRY(report_progress(r, end));
         const int expected = jpeg_restart_marker(mcu / interval);
         mcu = end;
         if (ends_at_marker(r, end, expected) && !span_is_long(r)) {
