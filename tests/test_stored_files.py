@@ -14,6 +14,7 @@ import codec
 from codec import _kernels
 from codec._api.registry import CDC_FORMATS
 from tests.cdc.reference import parse, parse_sequence
+from tests.pack import odd
 from tests.support import SAMPLES, noise, photo
 
 FOLDER = Path(__file__).with_name("stored")
@@ -100,15 +101,33 @@ def sequences():
     yield "void", void, "dpcm", {"max_error": 2, "nodata": -999}
 
 
+def jpegs():
+    """Name, file and the effort to pack it with."""
+    rgb = photo(45, 70)
+    plain = codec.encode(rgb, effort="fast", restart_interval=4)
+    for effort in "fast", "balanced", "best":
+        yield effort, odd.with_thumbnail(plain, codec.encode(rgb[:16, :24, 1])), effort
+    yield "habits", odd.odd_jpeg(odd.PROGRESSIVE, odd.random_changes(0), interval=9), "fast"
+    yield "arithmetic", codec.encode(rgb, entropy="arithmetic", progressive=True), "fast"
+
+
+def is_stored(name, paths):
+    return any(path.stem.rpartition("-")[0] == name for path in paths)
+
+
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     for name, image, format, options in cases():
-        if not any(path.stem.rpartition("-")[0] == f"{format}-{name}" for path in FILES):
+        if not is_stored(f"{format}-{name}", FILES):
             data = codec.encode(image, format, **options)
             (FOLDER / f"{format}-{name}-{digest(codec.decode(data))}.cdc").write_bytes(data)
+    for name, original, effort in jpegs():
+        if not is_stored(f"packed-{name}", FILES):
+            data = codec.jpeg.pack(original, effort=effort)
+            (FOLDER / f"packed-{name}-{digest(codec.decode(data))}.cdc").write_bytes(data)
     (FOLDER / "frames").mkdir(exist_ok=True)
     for name, frames, format, options in sequences():
-        if not any(path.stem.rpartition("-")[0] == f"{format}-{name}" for path in SEQUENCES):
+        if not is_stored(f"{format}-{name}", SEQUENCES):
             data = codec.encode_frames(frames, format, **options)
             stem = f"{format}-{name}-{digest(codec.decode_frames(data))}"
             (FOLDER / "frames" / f"{stem}.cdc").write_bytes(data)

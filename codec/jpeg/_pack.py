@@ -12,8 +12,8 @@ from codec._formats.cdc.container import wrap_packed
 from codec._formats.encoder import EFFORTS
 from codec._formats.jpeg.segments import START_OF_IMAGE
 
-# Its marker, its length and its count of components tell a JPEG whose first bytes are damaged.
-_SCAN_HEADER = re.compile(rb"\xff\xda\0(\x08\x01|\x0a\x02|\x0c\x03|\x0e\x04)")
+# These tell a JPEG whose first bytes are damaged: JFIF's name, or how a scan header starts.
+_TRACES = re.compile(rb"JFIF\0|\xff\xda\0(\x08\x01|\x0a\x02|\x0c\x03|\x0e\x04)")
 
 
 def _wrong_start(wanted: str, data: bytes) -> DecodeError:
@@ -53,7 +53,7 @@ def pack(
     limits, data = resolve_limits(limits), read_source(source)
     if data.startswith(PACKED_SIGNATURE):
         raise CodecError("the file is packed already")
-    if not data.startswith(START_OF_IMAGE) and not _SCAN_HEADER.search(data):
+    if not data.startswith(START_OF_IMAGE) and not _TRACES.search(data):
         raise _wrong_start("a JPEG", data)
     payload = _kernels.pack_payload(data, model, limits, thread_count(threads))
     packed = wrap_packed(_kernels.pack_shape(data, limits), model, payload)

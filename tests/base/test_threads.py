@@ -65,6 +65,14 @@ def test_resizing_does_not_depend_on_threads(linear):
     np.testing.assert_array_equal(one, three)
 
 
+@pytest.mark.parametrize(("progressive", "kept"), [(False, 1), (False, 0.8), (True, 1)])
+def test_packing_does_not_depend_on_threads(progressive, kept):
+    whole = codec.encode(photo(*LARGE), quality=80, subsampling="4:4:4", progressive=progressive)
+    original = whole[: int(kept * len(whole))]
+    packed = codec.jpeg.pack(original, effort="fast", threads=3)  # which unpacks it too
+    assert packed == codec.jpeg.pack(original, effort="fast", threads=1)
+
+
 def test_a_failure_on_one_thread_ends_the_others():
     data = codec.encode(photo(*LARGE), "jpeg", effort="fast", progressive=False)
     with pytest.raises(codec.TruncatedError):
