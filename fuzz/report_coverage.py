@@ -20,6 +20,7 @@ FLOORS = {
     "jpeg": 83,
     "jpeg2000/ebcot": 92,
     "jpeg2000/ht": 95,
+    "jpeg/pack": 90,
     "png": 95,
     "raster": 90,
     "wavelet": 87,

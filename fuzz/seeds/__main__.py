@@ -1,7 +1,7 @@
 import sys
 from pathlib import Path
 
-from fuzz.seeds import cdc, dpcm, ebcot, entropy, ht, jpeg, jpeg2000, png, raster, small
+from fuzz.seeds import cdc, dpcm, ebcot, entropy, ht, jpeg, jpeg2000, pack, png, raster, small
 
 SEEDS = {
     "blocks": small.blocks,
@@ -12,6 +12,7 @@ SEEDS = {
     "ht": ht.seeds,
     "jpeg": jpeg.seeds,
     "jpeg2000": jpeg2000.seeds,
+    "pack": pack.seeds,
     "png": png.seeds,
     "raster": raster.seeds,
     "wavelet": small.wavelet,
