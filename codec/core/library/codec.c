@@ -11,6 +11,7 @@
 /* Those of codec.Limits. */
 #define DEFAULT_MAX_PIXELS (UINT64_C(1) << 28)
 #define DEFAULT_MAX_MEMORY (UINT64_C(1) << 32)
+#define DEFAULT_MAX_SCANS 256
 
 /* Nothing interrupts a call from C, so that status has no counterpart. */
 static const CodecStatus PUBLIC_STATUS[] = {
@@ -27,6 +28,7 @@ static void begin_call(Context *ctx, const CodecOptions *options) {
     context_open(ctx);
     ctx->max_pixels = given.max_pixels ? given.max_pixels : DEFAULT_MAX_PIXELS;
     ctx->max_memory = given.max_memory ? given.max_memory : DEFAULT_MAX_MEMORY;
+    ctx->max_scans = DEFAULT_MAX_SCANS;
     ctx->threads = MAX(given.threads, 0);
 }
 
