@@ -120,10 +120,11 @@ def test_components_may_have_windows_of_their_own_or_none():
         *(f"-M {style} -r 20,5,1" for style in (1, 2, 4, 8, 16, 32, 5, 63)),
         "-t 40,40 -n 3 -TP R -TLM -PLT -r 9,1",
         "-t 64,64 -n 3 -TP L -SOP -EPH -r 9,1",
+        *(f"-ROI c=1,U={shift}" for shift in (5, 30)),
         "-n 3 -POC T1=0,0,1,2,3,CPRL/T1=2,0,1,3,3,RPCL",
     ],
 )
-def test_styles_tile_parts_and_changes_of_progression(flags):
+def test_what_only_the_program_of_openjpeg_writes(flags):
     np.testing.assert_array_equal(decoded(by_opj_compress(IMAGE, flags)), IMAGE)
 
 

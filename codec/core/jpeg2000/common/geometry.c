@@ -1,10 +1,5 @@
 #include "jpeg2000/common/geometry.h"
 
-/* The quotient by 2^shift, rounded up. With 32 levels it takes more than an int to get there. */
-static int ceil_shift(int64_t value, int shift) {
-    return (int)((value + ((int64_t)1 << shift) - 1) >> shift);
-}
-
 static Interval tile_side(int first, int length, int place, Interval picture) {
     const int start = first + place * length;
     return interval_overlap((Interval){start, start + length}, picture);
@@ -26,23 +21,16 @@ Area jpeg2000_component_area(Area area, const Jpeg2000Component *component) {
     return (Area){subsampled(area.x, component->step_x), subsampled(area.y, component->step_y)};
 }
 
-/* B-15. */
-static Interval band_side(Interval samples, int halvings, bool high) {
-    const int64_t offset = high ? (int64_t)1 << (halvings - 1) : 0;
-    return (Interval){ceil_shift(samples.start - offset, halvings),
-                      ceil_shift(samples.end - offset, halvings)};
-}
-
 Area jpeg2000_reduced_area(Area area, int halvings) {
     assert(halvings >= 0 && halvings <= JPEG2000_MAX_LEVELS);
-    return (Area){band_side(area.x, halvings, false), band_side(area.y, halvings, false)};
+    return dwt_band_area(area, halvings, DWT_LL);
 }
 
 /* The cells of a grid that an area touches. */
 static Area cells_of(Area area, int width_log, int height_log) {
-    if (area_size(area) == 0) return (Area){0};
-    return (Area){{area.x.start >> width_log, ceil_shift(area.x.end, width_log)},
-                  {area.y.start >> height_log, ceil_shift(area.y.end, height_log)}};
+    if (area_width(area) == 0 || area_height(area) == 0) return (Area){0};
+    return (Area){{area.x.start >> width_log, ((area.x.end - 1) >> width_log) + 1},
+                  {area.y.start >> height_log, ((area.y.end - 1) >> height_log) + 1}};
 }
 
 Area jpeg2000_blocks_of(const Jpeg2000Band *band, Area coefficients) {
@@ -58,14 +46,11 @@ static int band_share_log(int precinct_log, DwtOrientation orientation) {
 
 static Jpeg2000Band band_of(Area samples, const Jpeg2000Coding *coding, int resolution,
                             DwtOrientation orientation) {
-    const int level = coding->levels - resolution, halvings = dwt_halvings(level, orientation);
-    const bool high_across = orientation == DWT_HL || orientation == DWT_HH;
-    const bool high_down = orientation == DWT_LH || orientation == DWT_HH;
+    const int level = coding->levels - resolution;
     const int share_across = band_share_log(coding->precinct_width_log[resolution], orientation);
     const int share_down = band_share_log(coding->precinct_height_log[resolution], orientation);
     Jpeg2000Band band = {
-        .area = {band_side(samples.x, halvings, high_across),
-                 band_side(samples.y, halvings, high_down)},
+        .area = dwt_band_area(samples, level, orientation),
         .orientation = orientation,
         .level = level,
         .index = resolution ? 1 + DWT_DETAIL_BANDS * (resolution - 1) + (int)orientation : 0,

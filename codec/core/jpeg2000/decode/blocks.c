@@ -88,14 +88,11 @@ static int lowest_bit(const Jpeg2000CodedBlock *coded) {
     return JPEG2000_TOP_BIT - coded->zero_planes - plane_of(passes - 1);
 }
 
-/* H.1: what is above the shift belongs to the region, and the rest is raised to the same scale. */
-static void undo_roi(const Jpeg2000BlockShape *shape, int shift, uint32_t *words,
-                     int *fraction_bits) {
-    const int region_bit = *fraction_bits + shift, stride = jpeg2000_block_stride(shape->width);
-    if (region_bit > JPEG2000_TOP_BIT || region_bit < 1) {
-        if (region_bit < 1) *fraction_bits = region_bit;
-        return;
-    }
+/* H.1: what lies from `region_bit` up belongs to the region, and the rest is raised to its scale.
+ */
+static void undo_roi(const Jpeg2000BlockShape *shape, int shift, int region_bit, uint32_t *words) {
+    assert(region_bit >= 1 && region_bit <= JPEG2000_TOP_BIT);
+    const int stride = jpeg2000_block_stride(shape->width);
     const uint32_t below = (1u << region_bit) - 1, half = 1u << (region_bit - 1);
     for (int y = 0; y < shape->height; y++) {
         for (uint32_t *word = words + y * stride; word < words + y * stride + shape->width;
@@ -106,7 +103,6 @@ static void undo_roi(const Jpeg2000BlockShape *shape, int shift, uint32_t *words
             *word = (*word & JPEG2000_SIGN) | (magnitude > below ? in_region : outside);
         }
     }
-    *fraction_bits = region_bit;
 }
 
 static Status run_coder(Jpeg2000BlockDecoder *decoder, const Jpeg2000CodedBlock *coded, bool is_ht,
@@ -153,15 +149,17 @@ Status jpeg2000_decode_block(Jpeg2000BlockDecoder *decoder, const Jpeg2000BlockA
     TRY(join_pieces(decoder, &assembly, is_ht));
 
     /* The last plane is the band's lowest at most, except that HT may refine the one below it. */
-    int fraction_bits = assembly.fraction_bits;
-    const int lowest = MAX(fraction_bits - (is_ht && assembly.coded.segment_count > 1), 1);
-    if (lowest_bit(&assembly.coded) < lowest || (coding->reversible && fraction_bits < 1))
-        return refuse(decoder->stream, address);
+    const int spare = is_ht && assembly.coded.segment_count > 1;
+    const bool fits = lowest_bit(&assembly.coded) >= MAX(assembly.fraction_bits - spare, 1);
+    /* The words may lie wholly below a region of interest, or wholly in it. */
+    const int shift = address->settings->roi_shift, region_bit = assembly.fraction_bits + shift;
+    const int fraction_bits = region_bit > JPEG2000_TOP_BIT ? assembly.fraction_bits : region_bit;
+    if (!fits || (coding->reversible && fraction_bits < 1)) return refuse(decoder->stream, address);
 
     bool is_sound;
     TRY(run_coder(decoder, &assembly.coded, is_ht, words, &is_sound));
-    if (address->settings->roi_shift)
-        undo_roi(&assembly.coded.shape, address->settings->roi_shift, words, &fraction_bits);
+    if (shift && region_bit >= 1 && region_bit <= JPEG2000_TOP_BIT)
+        undo_roi(&assembly.coded.shape, shift, region_bit, words);
     *decoded = (Jpeg2000DecodedBlock){words, area.x, fraction_bits,
                                       coding->reversible ? 0 : ldexpf(band->step, -fraction_bits)};
     if (is_sound) return STATUS_OK;

@@ -65,6 +65,7 @@ INLINE size_t jpeg2000_comment_count(const Jpeg2000Codestream *stream) {
 enum {
     JPEG2000_PACKET_WORK = 64,   /* also for a resolution without any */
     JPEG2000_BLOCK_WORK = 8,     /* for the memory of its state */
+    JPEG2000_ROW_WORK = 4,       /* of a component in a tile, however narrow */
     JPEG2000_BITS_FOR_WORK = 16, /* a unit pays for one plane of so many coefficients, in Part 1 */
 };
 

@@ -115,9 +115,13 @@ static Status keep_piece(Reader *reader, const Jpeg2000Promise *promise) {
     *piece = promise->piece;
     piece->older = *promise->newest;
     *promise->newest = piece;
-    const uint64_t passes = piece->is_ht ? 0 : (uint64_t)piece->passes * promise->samples;
-    TRY(jpeg2000_spend_work(stream, passes / (EBCOT_PLANE_PASSES * JPEG2000_BITS_FOR_WORK), 1,
-                            "coding passes"));
+    if (!piece->is_ht) {
+        /* In a mixed stream, the passes before may have looked like placeholders. */
+        const int passes =
+            piece->passes + (piece->older && piece->older->is_ht ? piece->first_pass : 0);
+        const int work = passes * promise->samples / (EBCOT_PLANE_PASSES * JPEG2000_BITS_FOR_WORK);
+        TRY(jpeg2000_spend_work(stream, work, 1, "coding passes"));
+    }
     return jpeg2000_input_keep(&stream->input, arena, reader->body.rest.start, piece->size,
                                &piece->data);
 }

@@ -118,6 +118,8 @@ static Status plan_bands(Jpeg2000Codestream *stream, Jpeg2000Tile *tile, int c, 
         return context_fail(stream->ctx, STATUS_INVALID,
                             "tile %d has too few levels for a scale of 2^%d", tile->number,
                             halvings);
+    if (is_wanted)
+        TRY(jpeg2000_spend_work(stream, area_height(component->wanted), JPEG2000_ROW_WORK, "rows"));
     for (int r = 0; r <= component->settings.coding->levels; r++) {
         Jpeg2000TileResolution *resolution = &component->resolutions[r];
         for (int b = 0; b < resolution->geometry.band_count; b++) {
