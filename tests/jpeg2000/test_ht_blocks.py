@@ -26,10 +26,6 @@ def coefficients(width, height, bits, share, seed=0):
     return (magnitudes * signs * (random.random(shape) < share)).astype(np.int16)
 
 
-def packets(data):
-    return b"".join(part.data for part in Stream.of(data).parts)
-
-
 @pytest.mark.parametrize(("bits", "share"), [(1, 0.003), (2, 0.2), (7, 0.9), (12, 1), (15, 0.5)])
 @pytest.mark.parametrize(("block", "width", "height"), SHAPES)
 def test_openjph_and_every_tier_agree_on_what_we_write(tier, block, width, height, bits, share):
@@ -37,9 +33,17 @@ def test_openjph_and_every_tier_agree_on_what_we_write(tier, block, width, heigh
     data = codec.encode(image, "htj2k", block=block, **ONE_BLOCK)
     np.testing.assert_array_equal(imagecodecs.htj2k_decode(data), image)
     np.testing.assert_array_equal(codec.decode(data), image)
-    assert not re.search(rb"\xff[\x90-\xff]", packets(data))  # which would be a marker
     _kernels.set_tier("baseline")
     assert codec.encode(image, "htj2k", block=block, **ONE_BLOCK) == data
+
+
+@pytest.mark.parametrize(("side", "bits", "share"), [(4, 1, 0.05), (8, 3, 0.03), (16, 9, 0.3)])
+def test_no_ending_makes_a_marker_or_upsets_openjpeg(side, bits, share):
+    image = coefficients(700, 700, bits, share)
+    data = codec.encode(image, "htj2k", block=side, **ONE_BLOCK)
+    (part,) = Stream.of(data).parts
+    assert not re.search(rb"\xff[\x90-\xff]", part.data)
+    np.testing.assert_array_equal(imagecodecs.jpeg2k_decode(data, numthreads=1), image)
 
 
 @pytest.mark.parametrize(("bits", "share"), [(1, 0.003), (2, 0.2), (7, 0.9), (14, 1)])

@@ -83,9 +83,8 @@ static size_t write_suffix(HtEncoder *encoder, uint8_t *bytes, Streams streams) 
     HtStuffed vlc =
         write_pieces(encoder, encoder->vlc, encoder->vlc_pieces, streams.vlc, 0, HT_BACKWARD);
 
-    /* The streams share their last byte if they agree on the bits that both use. The first VLC byte
-     * cannot be shared, since it is about to change. */
-    if (mel.size && vlc.size > 1) {
+    /* The streams share their last byte if they agree on the bits that both use. */
+    if (mel.size) {
         uint8_t *mel_last = bytes + mel.size - 1, *vlc_last = encoder->vlc + vlc.size - 1;
         uint8_t used_by_both = 0xFF << mel.spare_bits & 0xFF >> vlc.spare_bits;
         uint8_t shared = *mel_last | *vlc_last;
