@@ -4,10 +4,16 @@
 #include "jpeg2000/common/block.h"
 #include "support.h"
 
-/* Three bytes give any shape up to 1024 by 4, or 4 by 1024. */
+INLINE int take_side(Input *input, int longest) {
+    int high = take_byte(input);
+    return (high << 8 | take_byte(input)) % longest + 1;
+}
+
+/* The orientation, and then the width - 1 and the height - 1 in two bytes each. The block fits in
+ * one of the sizes of table A.18. */
 INLINE Jpeg2000BlockShape take_block_shape(Input *input) {
-    int choice = take_byte(input), widest = 4 << choice / 4 % 9;
-    int width = widest - take_byte(input) % widest;
-    int highest = JPEG2000_MAX_BLOCK_SAMPLES / widest;
-    return (Jpeg2000BlockShape){width, highest - take_byte(input) % highest, choice % 4};
+    DwtOrientation orientation = take_byte(input) % (DWT_LL + 1);
+    int width = take_side(input, JPEG2000_MAX_BLOCK_SIDE);
+    int height = take_side(input, JPEG2000_MAX_BLOCK_SAMPLES >> MAX(bit_length(width - 1), 2));
+    return (Jpeg2000BlockShape){width, height, orientation};
 }

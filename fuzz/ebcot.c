@@ -5,23 +5,10 @@
  * must be as short, and lower the error by as much, as the encoder says. */
 #include <math.h>
 
+#include "block_shape.h"
 #include "jpeg2000/ebcot/scan.h"
-#include "support.h"
 
 enum { STYLES = 0x3F, EXACT = 0x40 };
-
-static int take_side(Input *input, int longest) {
-    int high = take_byte(input);
-    return (high << 8 | take_byte(input)) % longest + 1;
-}
-
-/* It fits in one of the sizes of table A.18. */
-static Jpeg2000BlockShape take_block_shape(Input *input) {
-    DwtOrientation orientation = take_byte(input) % (DWT_LL + 1);
-    int width = take_side(input, JPEG2000_MAX_BLOCK_SIDE);
-    int height = take_side(input, JPEG2000_MAX_BLOCK_SAMPLES >> MAX(bit_length(width - 1), 2));
-    return (Jpeg2000BlockShape){width, height, orientation};
-}
 
 /* Shares the body out among the segments, each in memory of exactly its size. */
 static void decode_body(EbcotDecoder *decoder, Jpeg2000CodedBlock block, int passes, Input body,

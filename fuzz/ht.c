@@ -1,4 +1,4 @@
-/* Input: tier, the block's shape in three bytes, options, its number of zero planes, and the body.
+/* Input: tier, the block's shape in five bytes, options, its number of zero planes, and the body.
  *
  * Each byte of the body picks a word, and the words must come back from a cleanup pass. Then the
  * body serves as the refinement passes of that one, as damage to it, and as a whole block. */
