@@ -1,4 +1,4 @@
-"""Times `decode` in a build of the package, in a process of its own, so that two builds can race."""
+"""Times `decode` in a build of the package, in its own process, so that two builds can race."""
 
 import contextlib
 import pickle
@@ -30,7 +30,8 @@ def decoding_in(build: Path, files: list[bytes]) -> Iterator[tuple[int, Callable
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
 
         def ask(message: bytes) -> bytes:
-            assert worker.stdin and worker.stdout
+            assert worker.stdin
+            assert worker.stdout
             worker.stdin.write(message)
             worker.stdin.flush()
             return worker.stdout.readline()

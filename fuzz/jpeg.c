@@ -13,16 +13,16 @@ enum { MODE_DEFAULT, MODE_LUMA_OR_INKS, MODE_COMPONENTS, MODE_MIRRORED };
 /* The conversions that codec/_formats/jpeg/reader.py asks for. */
 static void choose_target(const JpegParser *parser, int mode, JpegOutput *output) {
     int count = parser->picture.count;
-    bool ycbcr = parser->color == JPEG_YCBCR;
+    bool has_luma = parser->color == JPEG_YCBCR || parser->color == JPEG_LAB;
     output->image.channels = MIN(count, 3);
-    output->target = count < 3 ? JPEG_TO_COMPONENTS : JPEG_TO_RGB;
+    output->target = count == 1 ? JPEG_TO_GREY : count == 2 ? JPEG_TO_COMPONENTS : JPEG_TO_RGB;
     if (mode == MODE_LUMA_OR_INKS && count == 4) {
         output->image.channels = 4;
         output->target = JPEG_TO_CMYK;
-    } else if (mode == MODE_LUMA_OR_INKS && ycbcr) {
+    } else if (mode == MODE_LUMA_OR_INKS && has_luma) {
         output->image.channels = 1;
-        output->target = JPEG_TO_COMPONENTS;
-    } else if (mode == MODE_COMPONENTS && ycbcr) {
+        output->target = JPEG_TO_GREY;
+    } else if (mode == MODE_COMPONENTS && has_luma) {
         output->target = JPEG_TO_COMPONENTS;
     }
 }
@@ -61,7 +61,7 @@ static Status walk_segments(Context *ctx, const Input *file, bool headers_only) 
     memset(filter.markers, true, sizeof filter.markers);
     JpegTally tally;
     TRY(jpeg_list_segments(ctx, file->data, file->size, &filter, 2, &(Buffer){0}));
-    TRY(jpeg_copy_metadata(ctx, file->data, file->size, &filter, &(Buffer){0}));
+    TRY(jpeg_copy_metadata(ctx, file->data, file->size, &filter, &(Buffer){0}, &(Buffer){0}));
     TRY(jpeg_tally_segments(ctx, file->data, file->size, &tally));
     uint64_t counted = tally.scan_bytes + tally.stray_bytes;
     for (int marker = 0; marker < JPEG_MARKER_CODES; marker++) counted += tally.bytes[marker];

@@ -1,21 +1,13 @@
 """`decode`, `info` and `bit_budget`."""
 
 from codec._api.bands import warn_of_bands
-from codec._api.decode_options import DecodeOptions, decode_options
-from codec._api.registry import open_reader, open_source
+from codec._api.decode_options import decode_options
+from codec._api.registry import JPEG_SIGNATURE, USUAL_JPEG, load, open_source
 from codec._api.steps import describe_picture, read_picture
 from codec._base.files import Source
 from codec._base.image import Pixels
 from codec._base.limits import Limits, resolve_limits
-from codec._formats.reader import Reader
 from codec._metadata import Info
-
-
-def _picture(reader: Reader, options: DecodeOptions, out: Pixels | None) -> Pixels:
-    pixels = read_picture(reader, options, out)
-    if reader.bands:
-        warn_of_bands(reader, options.read.mode)
-    return pixels
 
 
 def decode(
@@ -44,8 +36,8 @@ def decode(
     source
         Bytes, a buffer, a path or a binary file.
     mode
-        ``"L"``, ``"RGB"`` or ``"RGBA"``, or ``"CMYK"`` or ``"YCbCr"`` for the file's own
-        components. By default grey stays grey, and CMYK and palette files come as RGB(A).
+        ``"L"``, ``"RGB"`` or ``"RGBA"``, or ``"CMYK"``, ``"YCbCr"`` or ``"LAB"`` for the file's
+        own components. By default grey stays grey, and all other files come as RGB(A).
         ``"bands"`` gives every sample of a pixel, as ``(H, W, C)``, with no meaning as colour.
     scale
         1, 2, 4 or 8: divides the width and the height, rounding up.
@@ -56,7 +48,7 @@ def decode(
     out
         An array of the result's shape and type to decode into.
     truncated
-        ``"raise"``, or ``"partial"`` to get what a cut file holds, with a warning.
+        ``"raise"``, or ``"partial"`` to get a warning and what a cut file or damaged JPEG holds.
     limits
         What the file may ask of the machine.
     threads
@@ -91,10 +83,17 @@ def decode(
     options = decode_options(
         mode, scale, crop, orient, size, fit, depth, profile, background, truncated, threads
     )
-    if type(source) is bytes:  # a context manager would take a thirtieth of a small picture's time
-        return _picture(open_reader(source, resolve_limits(limits)), options, out)
-    with open_source(source, resolve_limits(limits)) as reader:
-        return _picture(reader, options, out)
+    limits = resolve_limits(limits)
+    is_whole = crop is None and size is None and scale == 1
+    is_as_stored = is_whole and mode is None and depth is None and profile is None and out is None
+    if is_as_stored and type(source) is bytes and source.startswith(JPEG_SIGNATURE):
+        usual: Pixels | None = load(USUAL_JPEG)(source, limits, options.read)
+        if usual is not None:
+            return usual
+    with open_source(source, limits) as reader:
+        pixels = read_picture(reader, options, out)
+        warn_of_bands(reader, mode)
+    return pixels
 
 
 def info(

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from codec._base.checks import flag, integer, one_of, thread_count
 from codec._base.errors import CodecError
-from codec._formats.reader import MODE_CHANNELS, ReadOptions
+from codec._formats.reader import MODE_CHANNELS, OWN_MODES, ReadOptions
 from codec._pixels.background import Color, checked_background
 from codec._pixels.resample import Size, checked_size
 
 Box = tuple[int, int, int, int]  # left, top, right and bottom
 
 _MODES = (None, *MODE_CHANNELS, "bands")
-_PLAIN_MODES = ("CMYK", "YCbCr", "bands")
+_PLAIN_MODES = (*OWN_MODES, "bands")
 FITS = ("contain", "cover", "fill")
 PROFILES = ("srgb",)
 

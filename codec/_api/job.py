@@ -77,6 +77,13 @@ def _profile_of(image: ImageLike) -> Metadata:
     return Metadata(icc) if icc and isinstance(icc, bytes) else NO_METADATA
 
 
+def _inks_of(image: Any) -> Pixels:
+    """Of a Pillow image, which otherwise becomes RGB."""
+    if image.mode != "CMYK":
+        raise CodecError(f'space="cmyk" takes a Pillow image of mode CMYK; got {image.mode}')
+    return np.asarray(image)
+
+
 def _warn_of_mask(image: ImageLike) -> None:
     # Asking for the attribute spares the import of numpy.ma.
     mask = getattr(image, "mask", None) if isinstance(image, np.ndarray) else None
@@ -120,6 +127,8 @@ def prepare(
         raise refuse_bands(format)
     if not is_bare_array:
         _warn_of_mask(image)
+        if hasattr(image, "getbands") and encoder_type.takes_inks(options):
+            image = _inks_of(image)
     pixels, depth, signed = as_samples(as_array(image, bands), bits, encoder_type.holds_signed)
     effort, tune = one_of("effort", effort, EFFORTS), one_of("tune", tune, TUNES)
     format = str.__str__(format)  # the kernels take no subclass, such as NumPy's or an enum

@@ -43,6 +43,14 @@ def _decibels(metric: str, score: float) -> float:
     return -10 * math.log10(shortfall) if shortfall > 0 else math.inf
 
 
+def pooled(metric: str, scores: list[float]) -> float:
+    """PSNR comes from the mean squared error of all samples; the others are a mean."""
+    if metric != "psnr":
+        return math.fsum(scores) / len(scores)
+    error = math.fsum(10 ** (-score / 10) for score in scores) / len(scores)
+    return -10 * math.log10(error) if error else math.inf
+
+
 def check_target(target: tuple[str, float]) -> tuple[str, float]:
     if not isinstance(target, tuple | list) or len(target) != 2:
         raise CodecError(
@@ -238,10 +246,14 @@ class _StillSearch(Search[bytes]):
         from codec.metrics._scorers import scorer  # `import codec` should not wait for the metrics
 
         request = self.encoder.request
+        peak, threads = (1 << request.bits) - 1, request.threads or None
+        if self.encoder.inks:  # each is a grey picture, as a band is
+            inks = decode(file, mode="CMYK", orient=False, limits=NO_LIMITS, threads=threads)
+            pairs = ((request.pixels[:, :, i].copy(), inks[:, :, i].copy()) for i in range(4))
+            return pooled(metric, [scorer(metric, own, peak)(ink) for own, ink in pairs])
         if self._scorer is None:
-            peak = (1 << request.bits) - 1
             self._scorer = scorer(metric, without_unit_channel(request.pixels), peak)
-        mode, threads = mode_like(request), request.threads or None
+        mode = mode_like(request)
         decoded = decode(file, mode=mode, orient=False, limits=NO_LIMITS, threads=threads)
         return self._scorer(as_source(decoded, request, self.encoder, is_exact))
 

@@ -65,6 +65,7 @@ _SUFFIX_OPTIONS = {
 
 CDC_FORMATS = tuple(coder for coder in _kernels.cdc_coders() if coder in ENCODERS)
 CDC_SIGNATURE = b"CDC"
+JPEG_SIGNATURE, USUAL_JPEG = b"\xff\xd8", "jpeg.reader:read_usual"
 JPEG2000_SIGNATURES = b"\0\0\0\x0cjP  ", b"\xff\x4f\xff"  # with boxes, and without
 PACKED_SIGNATURE = CDC_SIGNATURE + bytes([1, _kernels.cdc_coder_id("packed")])
 
@@ -72,7 +73,7 @@ PACKED_SIGNATURE = CDC_SIGNATURE + bytes([1, _kernels.cdc_coder_id("packed")])
 _TIFF_READER = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "foreign.tiff.reader:TiffReader"
 _JPEG2000_READER = JPEG2000_SIGNATURES, "jpeg2000.reader:Jpeg2000Reader"
 READERS = (
-    ((b"\xff\xd8",), "jpeg.reader:JpegReader"),
+    ((JPEG_SIGNATURE,), "jpeg.reader:JpegReader"),
     ((PACKED_SIGNATURE,), "cdc.packed.reader:PackedReader"),
     ((CDC_SIGNATURE,), "cdc.reader:CdcReader"),
     ((b"\x89PNG",), "png.reader:PngReader"),

@@ -3,7 +3,6 @@
 import contextlib
 import io
 import itertools
-import math
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -11,7 +10,7 @@ from dataclasses import replace
 from typing import BinaryIO, cast
 
 from codec._api.decode_options import decode_options
-from codec._api.rate import Control, Search, as_source, mode_like, with_profile_if_it_fits
+from codec._api.rate import Control, Search, as_source, mode_like, pooled, with_profile_if_it_fits
 from codec._api.registry import open_source
 from codec._api.steps import read_frames
 from codec._base.image import Pixels
@@ -39,14 +38,6 @@ class _Candidate:
     def __del__(self) -> None:
         with contextlib.suppress(AttributeError, OSError):
             self._file.close()
-
-
-def pooled(metric: str, scores: list[float]) -> float:
-    """PSNR comes from the mean squared error of all samples; the others are a mean."""
-    if metric != "psnr":
-        return math.fsum(scores) / len(scores)
-    error = math.fsum(10 ** (-score / 10) for score in scores) / len(scores)
-    return -10 * math.log10(error) if error else math.inf
 
 
 class _FramesSearch(Search[_Candidate]):

@@ -269,6 +269,8 @@ def _with_fitting_profile(
     """Without a profile that was for the samples as stored, and is not for those of the result."""
     stored = b"CMYK" if reader.own_mode == "CMYK" else b"RGB " if reader.channels >= 3 else b"GRAY"
     result = b"CMYK" if mode == "CMYK" else b"RGB " if channels >= 3 else b"GRAY"
+    if mode == "LAB":
+        result = b"Lab "
     if not metadata.icc or stored == result or mode == "bands":
         return metadata
     still_fits = stored != b"CMYK" and metadata.icc[_SPACE_IN_PROFILE] == result

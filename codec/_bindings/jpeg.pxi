@@ -72,7 +72,7 @@ cdef extern from "jpeg/common/inventory.h" nogil:
     Status jpeg_list_segments(Context *ctx, const uint8_t *data, size_t size,
                               const JpegSegmentFilter *filter, size_t most, Buffer *list)
     Status jpeg_copy_metadata(Context *ctx, const uint8_t *data, size_t size,
-                              const JpegSegmentFilter *left_out, Buffer *out)
+                              const JpegSegmentFilter *left_out, Buffer *early, Buffer *late)
     Status jpeg_tally_segments(Context *ctx, const uint8_t *data, size_t size, JpegTally *tally)
 
 cdef extern from "jpeg/decode/trace.h" nogil:
@@ -162,16 +162,17 @@ def jpeg_tally(bytes data not None):
 
 
 def jpeg_metadata(bytes data not None, left_out_markers, bytes left_out_prefix not None):
-    """The application and comment segments, end to end."""
+    """The application and comment segments, end to end: before the first scan, and after it."""
     cdef Call call = new_call()
     cdef JpegSegmentFilter left_out = jpeg_filter_of(left_out_markers, left_out_prefix, False)
     cdef const uint8_t *start = data
     cdef size_t size = len(data)
-    cdef Buffer out
-    memset(&out, 0, sizeof(out))
+    cdef Buffer early, late
+    memset(&early, 0, sizeof(early))
+    memset(&late, 0, sizeof(late))
     with nogil:
-        jpeg_copy_metadata(&call.ctx, start, size, &left_out, &out)
-    return call.take_bytes(&out)
+        jpeg_copy_metadata(&call.ctx, start, size, &left_out, &early, &late)
+    return call.take_bytes(&early), call.take_bytes(&late)
 
 
 cdef enum:

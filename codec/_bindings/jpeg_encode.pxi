@@ -27,6 +27,11 @@ cdef extern from "jpeg/encode/frame_encode.h" nogil:
     Status jpeg_write_frame(Context *ctx, JpegFrame *frame, int restart_interval, bint search,
                             Buffer *out)
     Status jpeg_frame_from_planes(Context *ctx, JpegFrame *frame, const int16_t **planes)
+    Status jpeg_frame_allocate(Context *ctx, JpegFrame *frame)
+    void jpeg_copy_component(const JpegComponent *source, JpegComponent *to)
+
+cdef extern from "jpeg/common/fax.h" nogil:
+    Status jpeg_fax_from_srgb(Context *ctx, const Image *image, const Image *planes)
 
 cdef extern from "jpeg/encode/quantize.h" nogil:
     ctypedef struct JpegMasking:
@@ -84,11 +89,11 @@ cdef int jpeg_require_moderate(const float *values, size_t count) except -1:
     return 0
 
 
-cdef JpegFrame jpeg_frame_of(const Image *image, int h, int v) except *:
-    """The header for a grey or RGB image, whose luminance is sampled `h` by `v`."""
+cdef JpegFrame jpeg_frame_of(const Image *image, int h, int v, bint inks=False) except *:
+    """The header for an image whose first component is sampled `h` by `v`."""
     cdef JpegFrame frame
     cdef int i
-    require(image.channels == 1 or image.channels == 3, "grey or RGB")
+    require(image.channels == 1 or image.channels == 3 or inks, "grey or RGB")
     require(
         (1 <= h <= 2 and 1 <= v <= 2) or (h == 4 and v == 1), "sampling of 1 or 2 each way, or 4x1"
     )
@@ -144,7 +149,7 @@ def jpeg_encode_pyramid(pixels, int bits, bytes preamble not None, bytes ids not
     cdef JpegFrame *frame = &pyramid.frame
     cdef int i, h, v
     h, v = sampling
-    pyramid.frame = jpeg_frame_of(&image, h, v)
+    pyramid.frame = jpeg_frame_of(&image, h, v, image.channels == 4 and not tables)
     require(1 <= levels <= JPEG_MAX_LEVELS, "1 to 17 levels")
     require(0 <= predictor <= 7, "a predictor of 0 to 7")
     require(len(ids) >= frame.count, "an id for each component")
@@ -265,15 +270,15 @@ cdef class JpegPicture:
     def typical_features(self):
         return [self.analysis.maps[i].typical for i in range(3)]
 
-    def write(self, const float[:, :, ::1] components not None, float strength, tuning, coding):
-        cdef Call call = new_call(self.owner.ctx.threads)
+    cdef int quantize(self, Call call, const float[:, :, ::1] components, float strength, tuning,
+                      JpegFrame *frame) except -1:
         cdef JpegQuantizeRecipe recipe
         cdef float fit[6]
-        cdef JpegFrame frame
-        cdef int i
-        require(components.nbytes == sizeof(recipe.components), "a recipe for three components")
-        memcpy(recipe.components, &components[0, 0, 0], sizeof(recipe.components))
-        for i in range(3):
+        cdef int i, count = self.analysis.frame.count
+        require(components.shape[0] >= count, "a recipe for each component")
+        require(components[0].nbytes == sizeof(JpegComponentRecipe), "whole recipes")
+        memcpy(recipe.components, &components[0, 0, 0], count * sizeof(JpegComponentRecipe))
+        for i in range(count):
             jpeg_require_recipe(&recipe.components[i])
         recipe.strength, recipe.trellis, recipe.luma_fit = strength, tuning.trellis, NULL
         recipe.growth_bits, recipe.empty_share = tuning.growth_bits, tuning.empty_share
@@ -284,6 +289,50 @@ cdef class JpegPicture:
             jpeg_require_moderate(fit, 6)
             recipe.luma_fit = <const JpegLumaFit *> fit
         with nogil:
-            jpeg_quantize(&call.ctx, &self.analysis, &recipe, &frame)
-        call.check()
+            jpeg_quantize(&call.ctx, &self.analysis, &recipe, frame)
+        return call.check()
+
+    def write(self, const float[:, :, ::1] components not None, float strength, tuning, coding):
+        cdef Call call = new_call(self.owner.ctx.threads)
+        cdef JpegFrame frame
+        self.quantize(call, components, strength, tuning, &frame)
         return jpeg_write_smallest(call, &frame, coding)
+
+
+def jpeg_write_components(tuple pictures not None, bytes ids not None, int h, int v,
+                          const float[:, :, ::1] components not None, float strength, tuning,
+                          coding):
+    """As `JpegPicture.write`, from a grey picture for each component."""
+    cdef int i, count = len(pictures)
+    require(1 <= count <= JPEG_MAX_COMPONENTS and len(ids) >= count, "1 to 4 pictures, with ids")
+    cdef JpegPicture picture = <JpegPicture?> pictures[0]
+    require(picture is not None, "pictures")
+    cdef Call call = new_call(picture.owner.ctx.threads)
+    cdef Image outline = picture.analysis.image
+    outline.channels = count
+    cdef JpegFrame own, frame = jpeg_frame_of(&outline, h, v, True)
+    cdef JpegComponent *c
+    jpeg_frame_allocate(&call.ctx, &frame)
+    call.check()
+    for i in range(count):
+        picture, c = <JpegPicture?> pictures[i], &frame.components[i]
+        require(picture is not None, "pictures")
+        picture.quantize(call, components[i:], strength, tuning, &own)
+        require((own.count, own.bits, own.width, own.height) == (1, frame.bits, c.width, c.height),
+                "grey pictures of the components' sizes")
+        c.id = ids[i]
+        with nogil:
+            jpeg_copy_component(&own.components[0], c)
+    return jpeg_write_smallest(call, &frame, coding)
+
+
+def jpeg_fax_codes(pixels, int bits, planes):
+    """`planes` is one grey picture, with those of L, a and b one below the other."""
+    cdef Call call = new_call()
+    cdef Image image = image_of(pixels, bits), out = image_of(planes, bits, True)
+    require(image.channels == 1 or image.channels == 3, "grey or RGB")
+    require((out.width, out.height, out.channels) == (image.width, image.height * image.channels, 1),
+            "a plane for each channel")
+    with nogil:
+        jpeg_fax_from_srgb(&call.ctx, &image, &out)
+    call.check()

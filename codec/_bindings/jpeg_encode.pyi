@@ -56,3 +56,15 @@ class JpegPicture:
     def write(
         self, components: NDArray[np.float32], strength: float, tuning: Tuning, coding: Coding
     ) -> bytes: ...
+
+def jpeg_write_components(
+    pictures: tuple[JpegPicture, ...],
+    ids: bytes,
+    h: int,
+    v: int,
+    components: NDArray[np.float32],
+    strength: float,
+    tuning: Tuning,
+    coding: Coding,
+) -> bytes: ...
+def jpeg_fax_codes(pixels: Pixels, bits: int, planes: Pixels) -> None: ...

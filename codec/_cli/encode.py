@@ -40,6 +40,11 @@ data_options = combine(
 
 format_options = combine(
     click.option("--subsampling", metavar="J:A:B", help="jpeg, avif: such as 4:4:4 or 4:2:0."),
+    click.option(
+        "--space",
+        type=click.Choice(["ycbcr", "rgb", "lab", "cmyk"]),
+        help="jpeg: lab is colour fax; cmyk keeps a file's inks.",
+    ),
     click.option("--qtables", metavar="FILE", help="jpeg: 64 numbers a table."),
     click.option("--restart-interval", type=int, help="jpeg: MCUs between restart markers."),
     click.option("--progressive/--no-progressive", default=None, help="jpeg: several scans."),

@@ -55,7 +55,7 @@ def _shown_format(data: bytes, settings: Settings) -> str | None:
     reader = open_reader(data, settings.limits)
     if reader.format == "jpeg":
         plain = reader.bits == 8 and reader.channels != 2 and has_coefficients(data)
-        return "jpeg" if plain else None
+        return "jpeg" if plain and reader.own_mode != "LAB" else None
     return reader.format if reader.format in ("png", "gif") else None
 
 

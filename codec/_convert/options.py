@@ -19,13 +19,14 @@ from codec._base.errors import CodecError
 from codec._base.limits import Limits, resolve_limits
 from codec._convert.outputs import AUTO, NPY, format_names, holds, own_options
 from codec._formats.encoder import EFFORTS, TUNES, Request
+from codec._formats.reader import OWN_MODES
 from codec._metadata import NO_METADATA, Metadata
 from codec._metadata.values import STRIP_LEVELS
 
 Options = Mapping[str, Any]
 
 # What would make a JPEG that not everything shows, with the values that would not.
-_PLAIN_JPEG = {"entropy": "huffman", "hierarchical": None, "predictor": None}
+_PLAIN_JPEG = {"entropy": "huffman", "hierarchical": None, "predictor": None, "space": "ycbcr"}
 # The options of `decode` that give a sample another value, or mix it with others.
 _CHANGE_SAMPLES = ("size", "scale", "depth", "profile", "background")
 
@@ -63,6 +64,10 @@ class Settings:
     @property
     def states_depth(self) -> bool:
         return "depth" in self.reading or "bits" in self.shared
+
+    @property
+    def keeps_inks(self) -> bool:
+        return encoder_class("jpeg").takes_inks(self.own)
 
     def changing_samples(self) -> list[str]:
         """Those of the options of `decode` that do."""
@@ -122,7 +127,10 @@ def _check_bands(settings: Settings) -> None:
     mode, bands = settings.reading.get("mode"), flag("bands", settings.shared.get("bands", False))
     if bands:
         decode_options(**{"mode": "bands", **settings.reading})
-    elif mode in ("CMYK", "YCbCr") and settings.formats != (NPY,):
+    elif settings.keeps_inks:
+        if settings.formats != ("jpeg",) or mode != "CMYK":
+            raise CodecError('space="cmyk" goes only with the format "jpeg", and with mode="CMYK"')
+    elif mode in OWN_MODES and settings.formats != (NPY,):
         raise CodecError(f"{mode} samples would be written as if they were RGB; use another mode")
     if (bands or mode == "bands") and not any(holds(format).bands for format in settings.formats):
         raise refuse_bands(AUTO if settings.auto else settings.formats[0])
@@ -144,7 +152,7 @@ def _check_own_names(settings: Settings) -> None:
 
 def _check_formats(settings: Settings) -> None:
     """In a choice, a bad option would otherwise only make its format lose."""
-    blank = np.zeros((1, 1, 3), np.uint8)
+    blank = np.zeros((1, 1, 4 if settings.keeps_inks else 3), np.uint8)
     for format in settings.formats:
         own = settings.own_of(format)
         if len(settings.formats) == 1:
@@ -164,6 +172,11 @@ def _check_array(settings: Settings) -> None:
 
 def check_settings(format: Any, strip: str | None, options: Options) -> Settings:
     options = {name: value for name, value in options.items() if value is not None}
+    if format_names(format) == ("jpeg",):  # either of these two implies the other
+        if encoder_class("jpeg").takes_inks(options):
+            options.setdefault("mode", "CMYK")
+        if isinstance(mode := options.get("mode"), str) and mode == "CMYK":
+            options.setdefault("space", "cmyk")
     not_own = {*_READING, *CONTROLS, *_SHARED, *_SEQUENCE, "frames", "limits", "threads"}
     settings = Settings(
         formats=format_names(format),

@@ -9,7 +9,7 @@ import numpy as np
 
 from codec._api.decode import info
 from codec._api.frames import iter_frames
-from codec._api.sequence import pooled
+from codec._api.rate import pooled
 from codec._base.image import Pixels, as_array, rescale, to_unsigned
 from codec._base.limits import NO_LIMITS
 from codec._convert.picture import Picture

@@ -54,9 +54,15 @@ class Encoder:
     levels: tuple[float, float] = (1, 100)
     whole_levels = False
     lossy_bits: ClassVar[int | None] = None  # a depth that `at_level` rescales every image to
+    inks = False  # the four channels are CMYK
 
     def __init__(self, request: Request) -> None:
         self.request = request
+
+    @classmethod
+    def takes_inks(cls, options: Mapping[str, Any]) -> bool:
+        """Whether the options make four channels CMYK."""
+        return False
 
     @classmethod
     def sample_space(cls, request: Request, options: Mapping[str, Any]) -> str | None:

@@ -14,7 +14,9 @@ from codec._metadata.orientation import read_orientation
 from codec._pixels.resample import reduce
 from codec._pixels.resample import scaled as scaled
 
-MODE_CHANNELS = {"L": 1, "RGB": 3, "RGBA": 4, "CMYK": 4, "YCbCr": 3}
+MODE_CHANNELS = {"L": 1, "RGB": 3, "RGBA": 4, "CMYK": 4, "YCbCr": 3, "LAB": 3}
+# The modes that give the components of a file that stores them, and of no other.
+OWN_MODES = ("CMYK", "YCbCr", "LAB")
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +58,7 @@ class Reader:
     height: int
     channels: int
     bits: int
-    own_mode: str | None = None  # "CMYK" or "YCbCr" if the file stores those components
+    own_mode: str | None = None  # one of OWN_MODES
     # Whether the file's samples are signed. A reader gives them with half their range added.
     signed = False
     # How many samples a pixel has, in a file where some are neither colour nor alpha. It reads them
@@ -170,7 +172,7 @@ class Reader:
             return self.channels
         if mode == "bands":
             return self.bands or self.channels
-        if mode in ("CMYK", "YCbCr") and mode != self.own_mode:
+        if mode in OWN_MODES and mode != self.own_mode:
             valid = ", ".join(repr(name) for name in ("L", "RGB", "RGBA", self.own_mode) if name)
             raise CodecError(f"the file does not store {mode}; its modes are {valid}")
         return MODE_CHANNELS[mode]

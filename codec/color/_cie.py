@@ -16,6 +16,14 @@ WHITE = XYZ.sum(axis=1)
 _WHITE_U, _WHITE_V = WHITE[:2] * (4, 9) / (WHITE @ (1, 15, 3))
 _CONES = np.array([[0.2435, 0.8524, -0.0516], [-0.3954, 1.1642, 0.0837], [0, 0.04, 0.6225]])
 
+# Linear sRGB to XYZ under D50, adapted by Bradford. `to_lab` divides by WHITE, so each row is
+# scaled to sum to that.
+_D50 = np.array(
+    [[0.436075, 0.385065, 0.143080], [0.222505, 0.716879, 0.060617], [0.013932, 0.097105, 0.714173]]
+)
+_FAX_XYZ = _D50 * (WHITE / _D50.sum(axis=1))[:, None]
+_FAX_SCALES, _FAX_OFFSETS = 255 / np.array([100, 170, 200]), np.array([0, 128, 96])
+
 
 def to_linear(srgb: Floats) -> Floats:
     v = srgb / 255
@@ -68,6 +76,18 @@ def from_lab(lab: Floats) -> Floats:
     lightness, a, b = split(lab)
     y = (lightness + 16) / 116
     result: Floats = _uncurve(join(y + a / 500, y, y - b / 200)) * WHITE
+    return result
+
+
+def to_itulab(linear: Floats) -> Floats:
+    """The 8-bit codes of colour fax (ITU-T T.42): CIELAB under D50."""
+    result: Floats = to_lab(linear @ _FAX_XYZ.T) * _FAX_SCALES + _FAX_OFFSETS
+    return result
+
+
+def from_itulab(codes: Floats) -> Floats:
+    xyz = from_lab((codes - _FAX_OFFSETS) / _FAX_SCALES)
+    result: Floats = xyz @ np.linalg.inv(_FAX_XYZ).T
     return result
 
 

@@ -19,10 +19,10 @@ def convert(
     values : array_like or Pillow image
         Colours of shape ``(..., C)``, with C = 3 for all but ``"cmyk"`` (4) and ``"rg"`` (2).
     to, source : str
-        ``"srgb"``, ``"linear_rgb"``, ``"xyz"``, ``"xyy"``, ``"lab"``, ``"lch"``, ``"luv"``,
-        ``"din99"``, ``"yuv"``, ``"ycbcr"``, ``"yiq"``, ``"photoycc"``, ``"i1i2i3"``,
-        ``"opponent"``, ``"cmy"``, ``"cmyk"``, ``"hsv"``, ``"hls"`` or ``"hsi"``; and, without an
-        inverse, ``"rg"``, ``"yiq_fixed"``, ``"hcl"``, ``"atd95"`` or ``"hvc"``.
+        ``"srgb"``, ``"linear_rgb"``, ``"xyz"``, ``"xyy"``, ``"lab"``, ``"itulab"``,
+        ``"lch"``, ``"luv"``, ``"din99"``, ``"yuv"``, ``"ycbcr"``, ``"yiq"``, ``"photoycc"``,
+        ``"i1i2i3"``, ``"opponent"``, ``"cmy"``, ``"cmyk"``, ``"hsv"``, ``"hls"`` or ``"hsi"``; and,
+        without an inverse, ``"rg"``, ``"yiq_fixed"``, ``"hcl"``, ``"atd95"`` or ``"hvc"``.
     data_range : float, optional
         The value of white in sRGB. Going in, it is 255 for `uint8` and required for any other
         type. Coming out, it is 255 unless given.

@@ -33,6 +33,7 @@ SPACES = {
     "xyy": Space("xyz", _cie.to_xyy, _cie.from_xyy),
     "rg": Space("srgb", _device.to_rg, components=2),
     "lab": Space("xyz", _cie.to_lab, _cie.from_lab),
+    "itulab": Space("linear_rgb", _cie.to_itulab, _cie.from_itulab),
     "lch": Space("lab", _cie.to_lch, _cie.from_lch),
     "luv": Space("xyz", _cie.to_luv, _cie.from_luv),
     "din99": Space("lab", _cie.to_din99, _cie.from_din99),

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from codec import _kernels
 from codec._base.files import Source, read_source
 from codec._base.limits import Limits, resolve_limits
-from codec._formats.jpeg.segments import copy_metadata
+from codec._formats.jpeg.segments import APP0, APP15, COM, copy_metadata
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,8 @@ class Coefficients:
         How the file was coded. The interval is that of the first scan, in MCUs.
     segments
         The application and comment segments, each whole from its marker on.
+    late_segments
+        The application segments after the first scan. Readers ignore them, so they stay there.
     """
 
     planes: tuple[NDArray[np.int16], ...] = field(repr=False)
@@ -45,6 +47,7 @@ class Coefficients:
     arithmetic: bool = False
     restart_interval: int = 0
     segments: tuple[bytes, ...] = field(default=(), repr=False)
+    late_segments: tuple[bytes, ...] = field(default=(), repr=False)
 
 
 def read_coefficients(source: Source, *, limits: Limits | None = None) -> Coefficients:
@@ -64,7 +67,14 @@ def read_coefficients(source: Source, *, limits: Limits | None = None) -> Coeffi
     """
     data, limits = read_source(source), resolve_limits(limits)
     found = read_planes(data, limits)
-    return replace(found, segments=_kernels.jpeg_split_segments(copy_metadata(data), limits))
+    early, late = copy_metadata(data)
+    # A comment means the same wherever it is.
+    comments = late and copy_metadata(data, range(APP0, APP15 + 1)).late
+    late = late and copy_metadata(data, [COM]).late
+    segments, late_segments = (
+        _kernels.jpeg_split_segments(s, limits) for s in (early + comments, late)
+    )
+    return replace(found, segments=segments, late_segments=late_segments)
 
 
 def read_planes(data: bytes, limits: Limits | None) -> Coefficients:

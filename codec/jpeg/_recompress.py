@@ -5,8 +5,8 @@ from codec._base.checks import thread_count
 from codec._base.files import Source, read_source
 from codec._base.limits import Limits
 from codec._formats.jpeg.coding import Coding, is_arithmetic
-from codec._formats.jpeg.multi_picture import update_index
 from codec._formats.jpeg.segments import DHP, EOI, copy_metadata, tally_segments
+from codec._formats.jpeg.trailers import with_trailer
 from codec.jpeg._coefficients import read_planes
 from codec.jpeg._write import fits_precision, write_file
 
@@ -61,5 +61,5 @@ def recompress(
     coding = Coding(None, arithmetic == same_coder, 0, search=True)
     picture = write_file(coefficients, copy_metadata(data), coding, workers)
     end = tally.end if tally.by_marker[EOI] else len(data)
-    result = update_index(picture, data[:end]) + data[end:]
+    result = with_trailer(picture, data, end)
     return data if same_coder and len(result) >= len(data) else result

@@ -15,6 +15,8 @@ from codec._formats.jpeg.extras import trailing_extras
 from codec._formats.jpeg.metadata import Headers, read_exif
 from codec._formats.jpeg.multi_picture import metadata_without_index
 from codec._formats.jpeg.rewriting import lone_picture_segments
+from codec._formats.jpeg.segments import tally_segments
+from codec._formats.jpeg.trailers import without_trailer_offsets
 from codec._metadata.extras import CONTENT, warn_of_extras
 from codec._metadata.orientation import read_orientation, stored_view
 from codec.jpeg._coefficients import Coefficients, read_planes
@@ -137,9 +139,8 @@ def transform(
         c = _transpose(c)
     has_moved = transposed or mirrored.any() or (c.width, c.height) != old_size
     size = (c.width, c.height) if has_moved else None
-    segments, announced = lone_picture_segments(
-        metadata_without_index(data), resolve_limits(limits), size, transposed
-    )
+    carried = metadata_without_index(without_trailer_offsets(data, tally_segments(data).end))
+    segments, announced = lone_picture_segments(carried, resolve_limits(limits), size, transposed)
     lost = trailing_extras(data, announced)
     warn_of_extras([*announced, *(name for name in lost if name in CONTENT)])
     return write_file(c, segments, coding_of(c), thread_count(None))

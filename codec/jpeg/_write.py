@@ -14,7 +14,7 @@ from codec._base.limits import NO_LIMITS
 from codec._formats.jpeg.coding import MAX_RESTART_INTERVAL, MAX_SIDE, Coding, is_arithmetic
 from codec._formats.jpeg.multi_picture import is_picture_index
 from codec._formats.jpeg.rewriting import lone_picture_segments
-from codec._formats.jpeg.segments import END_OF_IMAGE, START_OF_IMAGE, is_metadata
+from codec._formats.jpeg.segments import END_OF_IMAGE, START_OF_IMAGE, Carried, is_metadata
 from codec._formats.jpeg.tables import check_tables
 from codec._metadata.extras import warn_of_extras
 from codec.jpeg._coefficients import Coefficients
@@ -80,9 +80,12 @@ def _checked_header(c: Coefficients) -> Coefficients:
     )
     count = integer("the number of planes", len(c.planes), 1, 4)
     tables = listed("qtables", c.qtables)
-    if {len(tables), len(c.sampling), len(ids), len(set(c.component_ids))} != {count}:
-        raise CodecError("each plane needs one table, one pair of sampling factors and its own id")
-    return c
+    if {len(tables), len(c.sampling), len(ids)} != {count}:
+        raise CodecError("each plane needs one table, one pair of sampling factors and an id")
+    # Some writers give all one id, by which a scan of one component could not name it. Such ids say
+    # nothing of colour, and nor do these.
+    are_distinct = len(set(c.component_ids)) == count
+    return c if are_distinct else replace(c, component_ids=tuple(range(1, count + 1)))
 
 
 def _is_whole_metadata(segment: object) -> bool:
@@ -114,8 +117,10 @@ def coding_of(c: Coefficients, **given: Any) -> Coding:
     )
 
 
-def write_file(coefficients: Coefficients, metadata: bytes, coding: Coding, threads: int) -> bytes:
-    """`metadata` is whole segments, which stand in for those of the coefficients."""
+def write_file(
+    coefficients: Coefficients, metadata: Carried, coding: Coding, threads: int
+) -> bytes:
+    """`metadata` stands in for the segments of the coefficients."""
     c = _checked_header(coefficients)
     count = len(c.planes)
     planes = tuple(_checked_plane(c, i) for i in range(count))
@@ -123,7 +128,7 @@ def write_file(coefficients: Coefficients, metadata: bytes, coding: Coding, thre
         planes, check_tables(c.qtables, count).tobytes(), c.width, c.height, c.bits, c.sampling,
         bytes(c.component_ids), coding, threads,
     )  # fmt: skip
-    return b"".join((START_OF_IMAGE, metadata, frame, END_OF_IMAGE))
+    return b"".join((START_OF_IMAGE, metadata.early, frame, metadata.late, END_OF_IMAGE))
 
 
 def write_coefficients(coefficients: Coefficients, **options: Any) -> bytes:
@@ -159,7 +164,8 @@ def write_coefficients(coefficients: Coefficients, **options: Any) -> bytes:
     for name in options:
         one_of("an option", name, _OPTIONS)
     given = {name: value for name, value in options.items() if value is not None}
-    segments, announced = lone_picture_segments(_joined_metadata(coefficients.segments), NO_LIMITS)
+    carried = Carried(*map(_joined_metadata, (coefficients.segments, coefficients.late_segments)))
+    segments, announced = lone_picture_segments(carried, NO_LIMITS)
     warn_of_extras(announced)
     return write_file(
         coefficients,

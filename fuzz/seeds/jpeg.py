@@ -1,5 +1,6 @@
 """Seeds of the JPEG target."""
 
+import itertools
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
@@ -76,8 +77,29 @@ def rare_segments() -> Iterator[bytes]:
     yield from (seed(file, options) for options in (0, REWRITE))
 
 
+def faxes() -> Iterator[bytes]:
+    rgb, grey, _ = pictures()
+    yield seed(codec.encode(grey, space="lab"))
+    file, ranges = codec.encode(rgb, space="lab"), struct.pack(">6H", 0, 100, 128, 255, 128, 255)
+    for tier, illuminant in enumerate([b"\0F11", b"CT\x19\x64", b"CT\x0b\xb8", b"????"]):
+        bodies = b"G3FAX\1" + ranges[: 12 - tier // 3], b"G3FAX\2" + illuminant
+        extra = b"".join(segment_bytes(APP1, body) for body in bodies)
+        yield seed(file[:2] + extra + file[2:], LUMA_OR_INKS * (tier == 1), context=tier)
+
+
+def damaged_restarts() -> Iterator[bytes]:
+    """The third marker is lost, doubled, misnumbered, made a segment's, or before bad codes."""
+    rgb, marker = pictures()[0], b"\xff\xd2"
+    damage = b"", marker * 2, b"\xff\xd6", b"\xff\xe3\0\4", marker + b"\xff\0" * 4
+    modes: list[dict[str, Any]] = [{}, {"progressive": True}, {"entropy": "arithmetic"}]
+    files = [codec.encode(rgb, subsampling="4:4:4", restart_interval=1, **mode) for mode in modes]
+    files.append(codec.encode(rgb, lossless=True, restart_interval=rgb.shape[1]))
+    for i, (file, wrong) in enumerate(itertools.product(files, damage)):
+        yield seed(file.replace(marker, wrong, 1), PARTIAL + CROP * (i % 3 == 0))
+
+
 def long_scans() -> Iterator[bytes]:
-    """Over 3 kB gives the middle size of lookups. Over 12 kB gives the largest, and a refill."""
+    """Lookups grow at 3, 6 and 60 kB. Over 10 kB gives a refill."""
     noise = np.random.default_rng(0).integers(0, 256, (72, 112), np.uint8)
     yield seed(codec.encode(noise[:40, :56], effort="fast", quality=100), CROP)
     yield seed(codec.encode(noise, effort="fast", quality=100), CROP, context=1)
@@ -96,5 +118,5 @@ def threads() -> Iterator[bytes]:
 
 
 def seeds() -> Iterator[bytes]:
-    for group in every_mode, layouts, rare_segments, long_scans, threads:
+    for group in every_mode, layouts, rare_segments, faxes, damaged_restarts, long_scans, threads:
         yield from group()

@@ -19,10 +19,14 @@ LEVELS = np.array([0, 1, 10, 11, 36, 37, 128, 254, 255], np.uint8)
 COLORS = np.vstack([GREYS, noise((2000, 3)), LEVELS[np.indices((9, 9, 9)).reshape(3, -1).T]])
 
 
-@pytest.mark.parametrize("space", list(SPACES)[1:])
+# The worked examples of "itulab" are in tests/jpeg/test_fax.py.
+WITH_REFERENCE = [name for name in SPACES if name not in ("srgb", "itulab")]
+
+
+@pytest.mark.parametrize("space", WITH_REFERENCE)
 def test_reference_values(space):
     pairs = json.loads(shared("colour", "reference.json").read_text())["pairs"]
-    assert set(pairs[0]["spaces1"]) == set(SPACES) - {"srgb"}
+    assert set(pairs[0]["spaces1"]) == set(WITH_REFERENCE)
     colors = np.array([pair[f"srgb{i}"] for pair in pairs for i in (1, 2)], np.uint8)
     error = convert(colors, space) - np.array(
         [p[f"spaces{i}"][space] for p in pairs for i in (1, 2)]

@@ -149,7 +149,7 @@ def least_bits(weights, limit):
         ({"planes": (np.zeros((1, 1, 8, 8)),)}, "integers"),
         ({"qtables": (np.zeros((8, 8)),)}, "from 1 to 65535"),
         ({"sampling": ((5, 1),)}, "sampling factor"),
-        ({"component_ids": (1, 2)}, "its own id"),
+        ({"component_ids": (1, 2)}, "and an id"),
         ({"bits": 10}, "bits"),
         ({"segments": (b"\xff\xd9",)}, "segments"),
     ],

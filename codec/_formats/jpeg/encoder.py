@@ -1,5 +1,6 @@
 """Writes JPEG files: checks the options, and chooses the encoder that honours them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
@@ -11,9 +12,10 @@ from codec._formats.encoder import Encoder, Request
 from codec._formats.jpeg.coding import MAX_RESTART_INTERVAL, MAX_SIDE, Coding, is_arithmetic
 from codec._formats.jpeg.hierarchical import check_levels, encode_hierarchical
 from codec._formats.jpeg.lossless import encode_lossless
-from codec._formats.jpeg.metadata import CAPACITY, with_metadata
-from codec._formats.jpeg.recipe import Recipe, plain_tuning
-from codec._formats.jpeg.segments import END_OF_IMAGE, JFIF_START
+from codec._formats.jpeg.metadata import CAPACITY
+from codec._formats.jpeg.recipe import PlanesRecipe, Recipe, plain_tuning
+from codec._formats.jpeg.segments import END_OF_IMAGE
+from codec._formats.jpeg.spaces import CMYK, LAB, RGB, YCBCR, checked_space, preamble
 from codec._formats.jpeg.tables import (
     STANDARD_TABLES,
     check_tables,
@@ -22,6 +24,7 @@ from codec._formats.jpeg.tables import (
     tables_between,
 )
 from codec._formats.jpeg.tuning import Tuning, tuning
+from codec._metadata import capacity
 
 # The sampling factors of luminance; those of chrominance are 1.
 SUBSAMPLINGS = {"4:4:4": (1, 1), "4:2:2": (2, 1), "4:2:0": (2, 2), "4:4:0": (1, 2), "4:1:1": (4, 1)}
@@ -33,7 +36,7 @@ OVERLAP = 1.0
 class JpegEncoder(Encoder):
     options = (
         "subsampling", "progressive", "entropy", "qtables", "restart_interval", "predictor",
-        "hierarchical",
+        "hierarchical", "space",
     )  # fmt: skip
     levels = (0, 100)
     holds_metadata = CAPACITY
@@ -48,28 +51,40 @@ class JpegEncoder(Encoder):
         restart_interval: int = 0,
         predictor: int | None = None,
         hierarchical: int | None = None,
+        space: str | None = None,
     ) -> None:
         self.request = request
         height, width, channels = request.pixels.shape
-        if channels in (2, 4):
-            raise CodecError(
-                "JPEG cannot hold alpha; drop it with image[..., :-1], or use another format"
-            )
+        self.space, self.is_space_given = checked_space(space, channels), space is not None
         if max(width, height) > MAX_SIDE:
             raise CodecError(f"a JPEG has sides of at most {MAX_SIDE}; got {width}x{height}")
-        self.sampling = None
+        self.sampling = None if "4:2:0" in self.space.subsamplings else FULL
         if subsampling is not None:
-            self.sampling = SUBSAMPLINGS[one_of("subsampling", subsampling, SUBSAMPLINGS)]
+            name = "subsampling" if self.space is YCBCR else f"with space={space!r}, subsampling"
+            self.sampling = SUBSAMPLINGS[one_of(name, subsampling, self.space.subsamplings)]
         self.progressive = None if progressive is None else flag("progressive", progressive)
+        if self.space is LAB and progressive is None:
+            self.progressive = False  # a fax is baseline
         self.arithmetic = is_arithmetic(entropy)
         self.tables = None if qtables is None else check_tables(qtables, channels)
         self.restart_interval = integer(
             "restart_interval", restart_interval, 0, MAX_RESTART_INTERVAL
         )
-        self.predictor = predictor
+        self.predictor, self.inks = predictor, self.space is CMYK
         self.frames = 1 if hierarchical is None else check_levels(hierarchical)
-        self.preamble = with_metadata(JFIF_START, request.metadata)
+        self.preamble = preamble(self.space, request)
         self.recipes: dict[tuple[int, int], Recipe] = {}
+
+    @classmethod
+    def takes_inks(cls, options: Mapping[str, Any]) -> bool:
+        return isinstance(space := options.get("space"), str) and space == CMYK.name
+
+    @classmethod
+    def sample_space(cls, request: Request, options: Mapping[str, Any]) -> str | None:
+        space = checked_space(options.get("space"), request.pixels.shape[2])
+        return {CMYK: capacity.CMYK, LAB: capacity.LAB}.get(space) or super().sample_space(
+            request, options
+        )
 
     def default(self) -> bytes:
         return super().default() if self.tables is None else self.at_quality(50)
@@ -96,7 +111,12 @@ class JpegEncoder(Encoder):
         return self._at_step(step + OVERLAP * changed, sampling)
 
     def lossless(self) -> bytes:
+        is_grey = self.request.pixels.shape[2] == 1
+        converts = self.space is LAB or (
+            self.space is YCBCR and self.is_space_given and not is_grey
+        )
         lossy = {
+            f"space={self.space.name!r}": converts,
             "subsampling": self.sampling not in (None, FULL),
             "progressive": self.progressive,
             "qtables": self.tables is not None,
@@ -107,13 +127,16 @@ class JpegEncoder(Encoder):
                 "it takes predictor, entropy, restart_interval and hierarchical"
             )
         return encode_lossless(
-            self.request, predictor=self.predictor, arithmetic=self.arithmetic,
+            self.request, RGB if self.space is YCBCR and not is_grey else self.space,
+            predictor=self.predictor, arithmetic=self.arithmetic,
             restart_interval=self.restart_interval, levels=self.frames,
         )  # fmt: skip
 
     def _check_lossy(self) -> None:
         if self.predictor is not None:
             raise CodecError("predictor is for lossless JPEG; pass lossless=True as well")
+        if self.frames > 1 and self.space is not YCBCR:
+            raise CodecError(f"a lossy hierarchical JPEG cannot honour space={self.space.name!r}")
         if self.request.bits not in (8, 12):
             raise CodecError(
                 f"lossy JPEG holds 8-bit or 12-bit samples; this image has {self.request.bits} "
@@ -122,6 +145,7 @@ class JpegEncoder(Encoder):
 
     def _is_one_pass(self) -> bool:
         plain = not (self.progressive or self.arithmetic) and self.frames == 1
+        plain = plain and self.space is YCBCR
         return plain and self.request.effort == "fast" and self.request.bits == 8
 
     def _is_tuned(self) -> bool:
@@ -129,7 +153,9 @@ class JpegEncoder(Encoder):
         return self.request.effort != "fast" and self.tables is None and self.frames == 1
 
     def _base_tables(self) -> NDArray[Any]:
-        return STANDARD_TABLES << (self.request.bits - 8) if self.tables is None else self.tables
+        if self.tables is not None:
+            return self.tables
+        return STANDARD_TABLES[list(self.space.roles)] << (self.request.bits - 8)
 
     def _tuning(self) -> Tuning:
         effort = self.request.effort
@@ -144,7 +170,11 @@ class JpegEncoder(Encoder):
 
     def _recipe(self, sampling: tuple[int, int]) -> Recipe:
         if sampling not in self.recipes:
-            self.recipes[sampling] = Recipe(self.request, self._tuning(), sampling)
+            wanted = self.request, self._tuning(), sampling
+            is_usual = self.space is YCBCR
+            self.recipes[sampling] = (
+                Recipe(*wanted) if is_usual else PlanesRecipe(*wanted, self.space)
+            )
         return self.recipes[sampling]
 
     def _coding(self) -> Coding:
@@ -172,7 +202,7 @@ class JpegEncoder(Encoder):
     def _with_tables(self, tables: NDArray[Any]) -> bytes:
         if self._is_one_pass():
             return self._in_one_pass(tables.tobytes())
-        sampling = self.sampling or HALVED
+        sampling = FULL if self.request.pixels.shape[2] == 1 else self.sampling or HALVED
         if self.frames > 1:
             return encode_hierarchical(
                 self.request, levels=self.frames, tables=tables, sampling=sampling,

@@ -3,6 +3,7 @@
 import re
 
 from codec._formats.jpeg.extended_xmp import EXTENSION_PREFIX, STANDARD_PREFIX
+from codec._formats.jpeg.fax import FAX_NAME
 from codec._formats.jpeg.metadata import (
     EXIF_NAME,
     ICC_PREFIX,
@@ -38,7 +39,7 @@ from codec._metadata.values import MOST_PARTS
 
 ISO_GAIN_MAP_PREFIX = b"urn:iso:std:iso:ts:21496:-1\0"
 # The segments, other than JFIF's, that say what the samples mean: Adobe's, and colour fax's.
-COLOR_SEGMENTS = (APP14, b"Adobe"), (APP1, b"G3FAX\0")
+COLOR_SEGMENTS = (APP14, b"Adobe"), (APP1, FAX_NAME)
 _UNDERSTOOD = (
     *COLOR_SEGMENTS, (APP0, JFIF_PREFIX), (APP0, JFIF_THUMBNAIL_PREFIX), (APP0, b"AVI1"),
     (APP1, EXIF_NAME), (APP1, STANDARD_PREFIX), (APP1, EXTENSION_PREFIX), (APP2, ICC_PREFIX),

@@ -10,6 +10,7 @@ from codec._formats.jpeg.extended_xmp import (
     merged_xmp,
     xmp_bodies,
 )
+from codec._formats.jpeg.fax import FAX_HEADER, fax_dpi
 from codec._formats.jpeg.segments import (
     APP0,
     APP1,
@@ -98,6 +99,7 @@ class JpegMetadata:
         block = self._hold(b"".join(headers.payloads(APP13, PHOTOSHOP_PREFIX)))
         self.resources = iptc.read_resources(block)
         dpi = self._jfif_dpi() or iptc.resolution_in(self.resources) or find_dpi(exif)
+        dpi = dpi or next(map(fax_dpi, headers.payloads(APP1, FAX_HEADER, 1)), None)
         bodies = headers.payloads(COM, b"", MOST_PARTS + 1)
         text = read_comments(bodies, limits, self._held, self.unusable) if bodies else ()
         datasets = self.resources.get(iptc.IPTC_RESOURCE)
@@ -177,6 +179,10 @@ def _comment_segments(string: str) -> list[bytes]:
     return segments
 
 
+def _fax_dpi_in(start: bytes) -> Dpi | None:
+    return fax_dpi(start.partition(FAX_HEADER)[2])
+
+
 def with_metadata(start: bytes, metadata: Metadata) -> bytes:
     """The start of a file, such as `JFIF_START`, followed by metadata that fits `CAPACITY`."""
     if metadata is NO_METADATA:
@@ -184,7 +190,7 @@ def with_metadata(start: bytes, metadata: Metadata) -> bytes:
     resources = b""
     if metadata.dpi and start.startswith(JFIF_START):
         start = _jfif_start(metadata.dpi) + start[len(JFIF_START) :]
-    elif metadata.dpi and metadata.dpi != find_dpi(metadata.exif):
+    elif metadata.dpi and metadata.dpi != (find_dpi(metadata.exif) or _fax_dpi_in(start)):
         resources = iptc.resolution_resource(metadata.dpi)  # JFIF would declare YCbCr
     if metadata.iptc:
         resources += iptc.resource(iptc.IPTC_RESOURCE, metadata.iptc)

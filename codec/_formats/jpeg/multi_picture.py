@@ -4,8 +4,7 @@ import contextlib
 import struct
 from collections.abc import Iterator
 
-from codec import _kernels
-from codec._formats.jpeg.segments import APP2, read_segments
+from codec._formats.jpeg.segments import APP2, Carried, copy_metadata, read_segments
 
 INDEX_PREFIX = b"MPF\0"
 _HEADER = 8  # the marker, the length and the prefix; offsets count from the byte after them
@@ -18,9 +17,8 @@ def is_picture_index(segment: bytes) -> bool:
     return segment[4:_HEADER] == INDEX_PREFIX and segment[1] == APP2
 
 
-def metadata_without_index(data: bytes) -> bytes:
-    """The other application and comment segments, end to end."""
-    return _kernels.jpeg_metadata(data, [APP2], INDEX_PREFIX)
+def metadata_without_index(data: bytes) -> Carried:
+    return copy_metadata(data, [APP2], INDEX_PREFIX)
 
 
 def _find_index(data: bytes) -> tuple[int, int] | None:

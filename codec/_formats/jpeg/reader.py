@@ -7,22 +7,38 @@ import numpy as np
 from codec import _kernels
 from codec._base.image import Pixels
 from codec._base.limits import Limits
+from codec._formats.jpeg.fax import NEUTRAL_CODES
 from codec._formats.reader import Reader, ReadOptions, copy_channels
 from codec._metadata import Metadata
 from codec._metadata.exif import has_first_directory
 from codec._metadata.orientation import read_orientation
 
 # JpegColor and JpegTarget of the core.
-_OWN_MODES = (None, "YCbCr", None, "CMYK", "CMYK", None)
-_COMPONENTS = ("Y", "Y Cb Cr", "R G B", "C M Y K", "Y Cb Cr K", "first second")
-_TO_COMPONENTS, _TO_RGB, _TO_CMYK = range(3)
+_OWN_MODES = (None, "YCbCr", None, "CMYK", "CMYK", None, "LAB", "LAB")
+_COMPONENTS = ("Y", "Y Cb Cr", "R G B", "C M Y K", "Y Cb Cr K", "first second", "L a b", "L")
+_TO_COMPONENTS, _TO_RGB, _TO_CMYK, _TO_GREY = range(4)
+
+
+def read_usual(data: bytes, limits: Limits, options: ReadOptions) -> Pixels | None:
+    """The whole picture if it is 8-bit colour without EXIF, as small ones are, and otherwise None.
+
+    Going through a reader would add a tenth to their time.
+    """
+    width, height, components, bits, _, exif = _kernels.jpeg_header(data, limits)
+    if exif or components != 3 or bits != 8 or 3 * width * height > limits.max_memory:
+        return None
+    pixels: Pixels = np.empty((height, width, 3), np.uint8)
+    _kernels.jpeg_decode(
+        data, pixels, 8, 0, 0, 1, _TO_RGB, options.partial, limits, options.threads
+    )
+    return pixels
 
 
 class JpegReader(Reader):
     format = "jpeg"
 
     def __init__(self, data: bytes, limits: Limits) -> None:
-        self.data, self.limits = data, limits  # calling `super` shows in a small picture's time
+        super().__init__(data, limits)
         header = _kernels.jpeg_header(data, limits)
         self.width, self.height, components, self.bits, color, self._exif = header
         self.channels = min(components, 3)
@@ -69,10 +85,10 @@ class JpegReader(Reader):
         """What the kernels should convert to, and how many channels that has."""
         if mode == "CMYK":
             return _TO_CMYK, 4
-        if mode == "L" and self.own_mode == "YCbCr":
-            return _TO_COMPONENTS, 1
-        if mode == "YCbCr" or self.channels < 3:
+        if mode in ("YCbCr", "LAB") or self.channels == 2:
             return _TO_COMPONENTS, self.channels
+        if self.channels == 1 or (mode == "L" and self.own_mode in ("YCbCr", "LAB")):
+            return _TO_GREY, 1
         return _TO_RGB, 3
 
     def read_into(self, out: Pixels, left: int, top: int, options: ReadOptions) -> None:
@@ -86,3 +102,5 @@ class JpegReader(Reader):
         )  # fmt: skip
         if not direct:
             copy_channels(pixels, out, self.bits)
+            if options.mode == "LAB" and channels == 1:
+                out[:, :, 1:] = [(code << self.bits) >> 8 for code in NEUTRAL_CODES]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from codec import _kernels
 from codec._formats.encoder import Request
 from codec._formats.jpeg.coding import Coding
+from codec._formats.jpeg.spaces import Space, component_planes
 from codec._formats.jpeg.tables import largest_step, round_steps
 from codec._formats.jpeg.tuning import BANDS, KNOTS, PIVOT, ZIGZAG, Tuning, by_component, tuning
 
@@ -77,11 +78,11 @@ class Recipe:
         )
         self.steps = self.curves.steps
         if chosen.masking is not None:
-            self.steps = self.steps + self._own_shifts(request.pixels.shape[2])
+            self.steps = self.steps + self._own_shifts(self.picture, request.pixels.shape[2])
 
-    def _own_shifts(self, channels: int) -> NDArray[Any]:
+    def _own_shifts(self, picture: _kernels.JpegPicture, channels: int) -> NDArray[Any]:
         """Finer steps for the bands in which this picture's errors show more than is usual."""
-        unusual = np.subtract(self.picture.typical_features(), self.tuning.typical)
+        unusual = np.subtract(picture.typical_features(), self.tuning.typical)
         if channels == 1:
             unusual[:, -2:] = 0  # the features of colour
         weights = (self.tuning.feature_gains * unusual[:, None]).sum(2)
@@ -97,13 +98,43 @@ class Recipe:
 
     def with_tables(self, tables: NDArray[np.uint16], coding: Coding) -> bytes:
         """The frame's segments with the user's tables, from which it strays only half as far."""
-        steps = by_component(list(tables.reshape(-1, 64)[:, ZIGZAG]))
+        rows = np.minimum(range(len(self.steps)), len(tables) - 1)
+        steps = tables.reshape(-1, 64)[rows][:, ZIGZAG].astype(float)
         worth = PRICELESS if self.tuning is plain_tuning() else 2 * np.exp2(-self.curves.prices)
         return self._write(steps, worth, 0.5, coding)
 
     def _write(self, steps: NDArray[Any], worth: Any, strength: float, coding: Coding) -> bytes:
-        components = np.empty((3, 4, 64), np.float32)
+        components = np.empty((len(steps), 4, 64), np.float32)
         components[:, 0], components[:, 1], components[:, 3] = steps, worth, BANDS[2]
         # Boosts fade out towards a step of one, where the picture should come back as it is.
         components[:, 2] = 1 + self.curves.boosts * (1 - 1 / steps)
+        return self._frame(components, strength, coding)
+
+    def _frame(self, components: NDArray[np.float32], strength: float, coding: Coding) -> bytes:
         return self.picture.write(components, strength, self.tuning, coding)
+
+
+class PlanesRecipe(Recipe):
+    """The same in another space than YCbCr. Each component is analysed as a grey picture."""
+
+    def __init__(
+        self, request: Request, chosen: Tuning, sampling: tuple[int, int], space: Space
+    ) -> None:
+        self.tuning, self.bits, self.sampling, self.ids = chosen, request.bits, sampling, space.ids
+        planes = component_planes(space, request, halved=sampling != (1, 1))
+        roles, curves = list(space.roles[: len(planes)]), _curves(chosen, sampling)
+        by_role = ("steps", "tilts", "prices", "boosts")
+        self.curves = curves._replace(**{name: getattr(curves, name)[roles] for name in by_role})
+        self.steps, self.pictures = self.curves.steps.copy(), []
+        for i, (plane, role) in enumerate(zip(planes, roles, strict=True)):
+            masking = None if role else chosen.masking  # that of grey says nothing of a and b
+            picture = _kernels.JpegPicture(plane, request.bits, 1, 1, 0, masking, request.threads)
+            self.pictures.append(picture)
+            if masking is not None:
+                self.steps[i] += self._own_shifts(picture, 1)[0]
+
+    def _frame(self, components: NDArray[np.float32], strength: float, coding: Coding) -> bytes:
+        pictures = tuple(self.pictures)
+        return _kernels.jpeg_write_components(
+            pictures, self.ids, *self.sampling, components, strength, self.tuning, coding
+        )

@@ -11,6 +11,7 @@ from codec._formats.jpeg.extras import (
     ISO_GAIN_MAP_PREFIX,
     trailing_extras,
 )
+from codec._formats.jpeg.fax import FAX_HEADER
 from codec._formats.jpeg.metadata import (
     CAPACITY,
     EXIF_NAME,
@@ -25,7 +26,6 @@ from codec._formats.jpeg.metadata import (
     with_metadata,
     xmp_segments,
 )
-from codec._formats.jpeg.multi_picture import update_index
 from codec._formats.jpeg.segments import (
     APP0,
     APP1,
@@ -35,11 +35,13 @@ from codec._formats.jpeg.segments import (
     JFIF_START,
     SOS,
     START_OF_IMAGE,
+    Carried,
     Segment,
     read_segments,
     segment_bytes,
     tally_segments,
 )
+from codec._formats.jpeg.trailers import with_trailer
 from codec._metadata import Metadata
 from codec._metadata.corrections import reshaped
 from codec._metadata.extras import ASPECT_RATIO, CONTENT, GAIN_MAP, warn_of_extras, without_pointers
@@ -91,7 +93,9 @@ def strip_jpeg(data: bytes, level: str, limits: Limits) -> bytes:
         metadata = replace(metadata, dpi=None)  # no real file's
 
     start = START_OF_IMAGE
-    if jfif := read_segments(data, [APP0], prefix=JFIF_PREFIX, headers_only=True, most=1):
+    is_fax = read_segments(data, [APP1], prefix=FAX_HEADER, headers_only=True, most=1)
+    jfif = read_segments(data, [APP0], prefix=JFIF_PREFIX, headers_only=True, most=1)
+    if jfif and not is_fax:  # whose header comes first
         start = start + _plain_jfif(jfif[0]) if ASPECT_RATIO in found.unusable else JFIF_START
     start += b"".join(_color_segments(data))
     view = memoryview(data)
@@ -109,21 +113,30 @@ def _spliced(data: bytes, changes: list[tuple[Segment, bytes]]) -> bytes:
 
 
 def jpeg_without_profile(data: bytes) -> bytes:
-    """All else stays, and the index still finds any further pictures."""
+    """All else stays, and offsets still find what follows the picture."""
     end = tally_segments(data).end
     pieces = read_segments(data, [APP2], prefix=ICC_PREFIX, most=MOST_PARTS)
     picture = _spliced(data[:end], [(each, b"") for each in pieces])
-    return update_index(picture, data[:end]) + data[end:]
+    return with_trailer(picture, data, end)
 
 
 def lone_picture_segments(
-    segments: bytes, limits: Limits, size: tuple[int, int] | None = None, transposed: bool = False
-) -> tuple[bytes, list[str]]:
+    carried: Carried, limits: Limits, size: tuple[int, int] | None = None, transposed: bool = False
+) -> tuple[Carried, list[str]]:
     """Metadata segments for a file that has only the first picture, and what they announced.
 
     `size` is that of a picture that has been turned, mirrored or cropped. The segments that this
     does not concern stay as they are, and where they are.
     """
+    (early, announced), (late, more) = (
+        _for_lone_picture(each, limits, size, transposed) for each in carried
+    )
+    return Carried(early, late), announced + more
+
+
+def _for_lone_picture(
+    segments: bytes, limits: Limits, size: tuple[int, int] | None, transposed: bool
+) -> tuple[bytes, list[str]]:
     data = START_OF_IMAGE + segments
 
     def find(marker: int, prefix: bytes) -> list[Segment]:

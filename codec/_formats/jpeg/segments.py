@@ -31,6 +31,14 @@ class Tally(NamedTuple):
     end: int  # of the last segment
 
 
+class Carried(NamedTuple):
+    """Application and comment segments, end to end. Readers heed only the early ones, so a late one
+    that moved to the front could turn the picture or change its colours."""
+
+    early: bytes
+    late: bytes  # after the first scan
+
+
 def read_segments(
     data: bytes,
     markers: Iterable[int] = range(256),
@@ -59,9 +67,9 @@ def tally_segments(data: bytes) -> Tally:
     return Tally(*_kernels.jpeg_tally(data))
 
 
-def copy_metadata(data: bytes) -> bytes:
-    """The application and comment segments, end to end."""
-    return _kernels.jpeg_metadata(data, (), b"")
+def copy_metadata(data: bytes, markers: Iterable[int] = (), prefix: bytes = b"") -> Carried:
+    """But for the segments with one of the `markers` and the `prefix`."""
+    return Carried(*_kernels.jpeg_metadata(data, markers, prefix))
 
 
 def is_metadata(marker: int) -> bool:
@@ -74,4 +82,4 @@ def segment_bytes(marker: int, body: bytes) -> bytes:
 
 JFIF_START = START_OF_IMAGE + segment_bytes(APP0, _JFIF)
 # Adobe's segment, version 100, with no flags and no colour transform.
-RGB_START = START_OF_IMAGE + segment_bytes(APP14, b"Adobe" + struct.pack(">HHHB", 100, 0, 0, 0))
+ADOBE_START = START_OF_IMAGE + segment_bytes(APP14, b"Adobe" + struct.pack(">HHHB", 100, 0, 0, 0))

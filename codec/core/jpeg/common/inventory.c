@@ -53,12 +53,15 @@ Status jpeg_list_segments(Context *ctx, const uint8_t *data, size_t size,
 }
 
 Status jpeg_copy_metadata(Context *ctx, const uint8_t *data, size_t size,
-                          const JpegSegmentFilter *left_out, Buffer *out) {
+                          const JpegSegmentFilter *left_out, Buffer *early, Buffer *late) {
     Walk walk = start_walk(ctx, data, size, false);
     const JpegSegment *segment = &walk.segment;
-    while (step(&walk))
+    Buffer *out = early;
+    while (step(&walk)) {
+        if (segment->marker == JPEG_SOS) out = late;
         if (is_metadata(segment->marker) && !passes(left_out, segment))
             TRY(buffer_append(ctx, out, data + segment->offset, whole_size(segment)));
+    }
     return ctx->status;
 }
 

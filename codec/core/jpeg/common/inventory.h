@@ -28,7 +28,8 @@ typedef struct {
 /* Appends a JpegListedSegment for each of the first `most` segments that pass the filter. */
 Status jpeg_list_segments(Context *ctx, const uint8_t *data, size_t size,
                           const JpegSegmentFilter *filter, size_t most, Buffer *list);
-/* Appends the application and comment segments whole, but for those that pass `left_out`. */
+/* Appends the application and comment segments whole, but for those that pass `left_out`. Those
+ * after the first scan are the late ones. */
 Status jpeg_copy_metadata(Context *ctx, const uint8_t *data, size_t size,
-                          const JpegSegmentFilter *left_out, Buffer *out);
+                          const JpegSegmentFilter *left_out, Buffer *early, Buffer *late);
 Status jpeg_tally_segments(Context *ctx, const uint8_t *data, size_t size, JpegTally *tally);

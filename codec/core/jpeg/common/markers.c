@@ -13,9 +13,7 @@ enum {
     SCAN_BYTES = 4,
     SCAN_COMPONENT_BYTES = 2,
     MAX_POINT_TRANSFORM = 13, /* of a progressive scan (table B.3) */
-    /* The colour transforms of Adobe's segment. */
-    ADOBE_NONE = 0,
-    ADOBE_YCCK = 2,
+    ADOBE_NONE = 0,           /* as the colour transform in Adobe's segment */
 };
 
 /* Many bytes hold two parameters of four bits. */
@@ -247,6 +245,8 @@ static Status read_expansion(JpegParser *p, const JpegSegment *s) {
 static void note_application_segment(JpegParser *p, const JpegSegment *s) {
     /* Each name has five bytes, a final zero included. EXIF pads its own with one more. */
     enum { NAME_BYTES = 5, EXIF_START = 6, ADOBE_TRANSFORM_AT = 11 };
+    if (p->scans) return; /* it is too late to say what the picture is */
+    if (s->marker == JPEG_APP1) jpeg_fax_read_segment(p->stream.ctx, s, &p->fax);
     if (s->marker == JPEG_APP0 && jpeg_segment_starts_with(s, "JFIF", NAME_BYTES)) p->jfif = true;
     if (s->marker == JPEG_APP14 && s->size > ADOBE_TRANSFORM_AT &&
         jpeg_segment_starts_with(s, "Adobe", NAME_BYTES))
@@ -301,8 +301,11 @@ Status jpeg_next_scan(JpegParser *p) {
 /* T.81 leaves colour to the application. These are the rules that libjpeg made customary. */
 static JpegColor guess_color(const JpegParser *p) {
     const JpegComponent *c = p->picture.components;
+    /* Some faxes have a JFIF segment too. */
+    if (p->fax.is_fax && p->picture.count == 1) return JPEG_LIGHTNESS;
+    if (p->fax.is_fax && p->picture.count == 3) return JPEG_LAB;
     if (p->picture.count < 3) return p->picture.count == 1 ? JPEG_GREY : JPEG_TWO_PLANES;
-    if (p->picture.count == 4) return p->adobe_transform == ADOBE_YCCK ? JPEG_YCCK : JPEG_CMYK;
+    if (p->picture.count == 4) return p->adobe_transform > ADOBE_NONE ? JPEG_YCCK : JPEG_CMYK;
     if (p->jfif) return JPEG_YCBCR;
     if (p->adobe_transform >= 0) return p->adobe_transform == ADOBE_NONE ? JPEG_RGB : JPEG_YCBCR;
     if (c[0].id == 'R' && c[1].id == 'G' && c[2].id == 'B') return JPEG_RGB;

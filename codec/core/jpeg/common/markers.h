@@ -1,10 +1,20 @@
 /* Reads the headers and tables of a file, from one scan to the next (B.2 and B.3). */
 #pragma once
 
+#include "jpeg/common/fax.h"
 #include "jpeg/common/huffman_tables.h"
 #include "jpeg/common/segments.h"
 
-typedef enum { JPEG_GREY, JPEG_YCBCR, JPEG_RGB, JPEG_CMYK, JPEG_YCCK, JPEG_TWO_PLANES } JpegColor;
+typedef enum {
+    JPEG_GREY,
+    JPEG_YCBCR,
+    JPEG_RGB,
+    JPEG_CMYK,
+    JPEG_YCCK,
+    JPEG_TWO_PLANES,
+    JPEG_LAB,
+    JPEG_LIGHTNESS, /* the L of CIELAB alone */
+} JpegColor;
 
 /* What the last look past a scan for a DNL segment found (B.2.5). */
 typedef struct {
@@ -44,6 +54,7 @@ typedef struct {
     JpegConditioning conditioning;
 
     bool jfif;
+    JpegFax fax;
     int adobe_transform; /* -1 without an Adobe segment */
 } JpegParser;
 

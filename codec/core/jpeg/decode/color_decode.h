@@ -8,6 +8,7 @@ typedef enum {
     JPEG_TO_COMPONENTS, /* as many of the file's own components as the output has channels */
     JPEG_TO_RGB,
     JPEG_TO_CMYK, /* with 0 as no ink */
+    JPEG_TO_GREY, /* from a first component that is grey, luminance or lightness */
 } JpegTarget;
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
     JpegTarget target;
     bool inverted;
     int bits, channels;
+    JpegLabCoding lab; /* for a colour fax */
 } JpegColorConversion;
 
 typedef struct {

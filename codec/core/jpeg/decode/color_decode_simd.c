@@ -70,7 +70,7 @@ static void convert_inks(const JpegColorConversion *how, int pixel[], int peak) 
 static void convert_any(const JpegColorConversion *how, const int16_t *const rows[], int count,
                         uint8_t *out) {
     int peak = (1 << how->bits) - 1;
-    bool converted = how->target != JPEG_TO_COMPONENTS;
+    bool converted = how->target == JPEG_TO_RGB || how->target == JPEG_TO_CMYK;
     bool inks = converted && (how->color == JPEG_CMYK || how->color == JPEG_YCCK);
     for (int x = 0; x < count; x++) {
         int pixel[JPEG_MAX_COMPONENTS] = {0};
@@ -115,7 +115,9 @@ static void convert(const JpegColorConversion *how, const int16_t *const rows[],
     bool grey = how->channels == 1;
     bool rgb = how->channels == 3 && unchanged;
     bool ycbcr = how->color == JPEG_YCBCR && !unchanged;
-    if (how->bits == 8 && grey) convert_8bit(rows, count, FROM_GREY, out);
+    bool lab = (how->color == JPEG_LAB || how->color == JPEG_LIGHTNESS) && !unchanged;
+    if (lab) TIERED(jpeg_lab).to_srgb(&how->lab, rows, how->channels, count, out);
+    else if (how->bits == 8 && grey) convert_8bit(rows, count, FROM_GREY, out);
     else if (how->bits == 8 && rgb) convert_8bit(rows, count, FROM_RGB, out);
     else if (how->bits == 8 && ycbcr) convert_8bit(rows, count, FROM_YCBCR, out);
     else if (how->bits > 8 && grey) interleave_wide(rows, 1, peak, count, (uint16_t *)out);

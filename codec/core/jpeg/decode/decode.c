@@ -78,6 +78,7 @@ static Status allocate_rows(Pipeline *p, int workers) {
 static bool channels_fit(const JpegFrame *picture, JpegTarget target, int channels) {
     switch (target) {
     case JPEG_TO_COMPONENTS: return channels <= picture->count;
+    case JPEG_TO_GREY: return channels == 1;
     case JPEG_TO_RGB: return channels == 3 && picture->count >= 3;
     case JPEG_TO_CMYK: return channels == 4 && picture->count == 4;
     }

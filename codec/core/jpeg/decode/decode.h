@@ -6,6 +6,6 @@
 /* Whether the output lies within the scaled picture, and suits its bits and its components. */
 bool jpeg_output_fits(const JpegFrame *picture, const JpegOutput *output);
 
-/* The parser comes from jpeg_open, and the output fits its picture. With `partial`, data that ends
- * early costs a warning instead of an error. */
+/* The parser comes from jpeg_open, and the output fits its picture. With `partial`, scan data that
+ * is cut or damaged costs a warning instead of an error. */
 Status jpeg_decode(JpegParser *parser, const JpegOutput *output, bool partial);

@@ -110,7 +110,7 @@ static Status decode_scan(JpegFrameDecoder *d) {
         TRY(jpeg_scan_decode_row(&d->scan, &row));
         TRY(context_poll(d->scan.ctx));
     }
-    if (rows < d->scan.layout.mcus_y) jpeg_stream_skip_scan(&d->parser->stream);
+    if (rows < d->scan.layout.mcus_y) jpeg_scan_skip_rest(&d->scan);
     if (d->frame.process == JPEG_LOSSLESS && d->scan.scan.low)
         scale_samples(&d->frame, &d->scan.scan);
     return STATUS_OK;

@@ -188,7 +188,7 @@ static Status open_skip_lookups(JpegScanDecoder *d, int slot) {
 /* Building a large table only pays for a long scan. Those of 11 bits take 20 kB, so that
  * luminance and chrominance still fit the first-level cache. */
 static int lookup_width(size_t scan_bytes) {
-    enum { TINY_SCAN = 3000, SHORT_SCAN = 10000, LONG_SCAN = 60000 };
+    enum { TINY_SCAN = 3000, SHORT_SCAN = 6000, LONG_SCAN = 60000 };
     if (scan_bytes < SHORT_SCAN) return scan_bytes < TINY_SCAN ? 8 : 9;
     return scan_bytes < LONG_SCAN ? 10 : JPEG_MAX_LOOKUP_BITS;
 }

@@ -66,10 +66,10 @@ Status jpeg_renderer_open(JpegRenderer *r, const JpegParser *parser, const JpegF
                         .output = *output,
                         .conversion = {parser->color, output->target, parser->inverted, frame->bits,
                                        image->channels},
-                        .count =
-                            output->target == JPEG_TO_COMPONENTS ? image->channels : frame->count,
+                        .count = output->target == JPEG_TO_RGB ? frame->count : image->channels,
                         .mcu_width = frame->max_h * 8 / output->scale,
                         .mcu_height = frame->max_v * 8 / output->scale};
+    if (parser->fax.is_fax) r->conversion.lab = jpeg_fax_coding(&parser->fax, frame->bits);
     /* The filter needs a row more, above the window and below it. */
     r->first_row = MAX(output->top - 1, 0) / r->mcu_height;
     r->rows = ceil_div(frame->height, 8 * frame->max_v);

@@ -1,5 +1,7 @@
 #include "jpeg/decode/scan_decode.h"
 
+#include "jpeg/decode/resync.h"
+
 /* `opened` has a bit for each table that the scan has built already. */
 static Status open_huffman_table(JpegScanDecoder *d, int kind, int slot, unsigned *opened) {
     unsigned bit = 1u << (kind * JPEG_TABLE_SLOTS + slot);
@@ -102,20 +104,33 @@ Status jpeg_scan_decoder_open(JpegScanDecoder *d, JpegParser *parser, const Jpeg
     return STATUS_OK;
 }
 
+/* Fails, or with `partial` warns. That goes before any warning of stray bytes, which lose nothing.
+ */
+static Status report_damage(JpegScanDecoder *d, const char *problem, size_t offset) {
+    if (!d->partial)
+        return context_fail(d->ctx, STATUS_CORRUPT,
+                            "damaged JPEG: %s byte %zu; truncated=\"partial\" returns the rest",
+                            problem, offset);
+    if (!d->damaged) d->ctx->warning[0] = 0; /* no other stage warns, so none can be doing so */
+    d->damaged = true;
+    context_warn(d->ctx, "damaged JPEG: %s byte %zu; the picture may be incomplete", problem,
+                 offset);
+    return STATUS_OK;
+}
+
 /* The data stopped at the stream's position: at the end of the file, or at a marker. */
 static Status data_ended(JpegScanDecoder *d) {
     JpegStream *stream = &d->parser->stream;
     int marker = jpeg_stream_find_marker(stream);
     if (marker != JPEG_END_OF_DATA && marker != JPEG_EOI)
-        return context_fail(d->ctx, STATUS_CORRUPT,
-                            "damaged JPEG: scan data is missing before the marker at byte %zu",
-                            stream->at);
+        return report_damage(d, "scan data is missing before the marker at", stream->at);
     if (!d->partial)
         return context_fail(
             d->ctx, STATUS_TRUNCATED,
             "the JPEG ends at byte %zu, inside its scan data; truncated=\"partial\" "
             "returns what is there",
             stream->at);
+    if (!d->damaged) d->ctx->warning[0] = 0;
     context_warn(d->ctx,
                  "the JPEG ends at byte %zu, inside its scan data; the picture is incomplete",
                  stream->at);
@@ -123,25 +138,50 @@ static Status data_ended(JpegScanDecoder *d) {
     return STATUS_OK;
 }
 
+/* Whether the stream is at the marker that is due, and at just one of it. */
+static bool is_at_restart(const JpegScanDecoder *d) {
+    JpegStream *stream = &d->parser->stream;
+    if (jpeg_stream_find_marker(stream) != jpeg_restart_marker(d->restarts)) return false;
+    const uint8_t *marker = stream->data + stream->at;
+    return stream->size - stream->at < 2 * JPEG_MARKER_BYTES ||
+           memcmp(marker, marker + JPEG_MARKER_BYTES, JPEG_MARKER_BYTES);
+}
+
 static Status restart(JpegScanDecoder *d) {
+    JpegStream *stream = &d->parser->stream;
+    JpegResync outcome = JPEG_INTERVAL_FOUND;
     end_interval(d);
-    if (jpeg_stream_find_marker(&d->parser->stream) != jpeg_restart_marker(d->restarts))
-        return data_ended(d);
+    if (is_at_restart(d)) {
+        stream->at += JPEG_MARKER_BYTES;
+    } else {
+        TRY(data_ended(d));
+        outcome = jpeg_resync(stream, d->restarts);
+    }
     d->restarts++;
-    d->parser->stream.at += JPEG_MARKER_BYTES;
-    start_interval(d);
+    if (outcome == JPEG_INTERVAL_FOUND) {
+        start_interval(d);
+    } else {
+        d->passing = true;
+        d->until_restart = outcome == JPEG_INTERVAL_LOST ? d->parser->restart_interval : INT32_MAX;
+    }
     return STATUS_OK;
 }
 
+/* If it returns, the rest of the interval stays as the scans before have left it. */
 static Status mcus_failed(JpegScanDecoder *d, JpegMcuResult result) {
     bool huffman = !d->frame->arithmetic;
     /* A code that the end of the data cuts short looks like a bad one. */
     bool near_end = huffman && d->reader.at_marker &&
                     bits_left(&d->reader.bits, d->reader.end) < JPEG_MAX_CODE_LENGTH;
+    d->passing = true;
     if (result == JPEG_MCUS_OUT_OF_DATA || near_end) return data_ended(d);
-    return context_fail(d->ctx, STATUS_CORRUPT,
-                        "damaged JPEG: an invalid code in the scan data near byte %zu",
-                        huffman ? jpeg_scan_reader_offset(&d->reader) : d->parser->stream.at);
+    return report_damage(d, "an invalid code in the scan data near",
+                         huffman ? jpeg_scan_reader_offset(&d->reader) : d->parser->stream.at);
+}
+
+void jpeg_scan_skip_rest(const JpegScanDecoder *d) {
+    if (d->partial) jpeg_skip_damaged_scan(&d->parser->stream);
+    else jpeg_stream_skip_scan(&d->parser->stream);
 }
 
 Status jpeg_scan_decode_row(JpegScanDecoder *d, const JpegMcuRow *row) {
@@ -153,17 +193,16 @@ Status jpeg_scan_decode_row(JpegScanDecoder *d, const JpegMcuRow *row) {
             TRY(restart(d));
             continue;
         }
-        int count = MIN(d->layout.mcus_x - d->x, d->until_restart);
+        const int count = MIN(d->layout.mcus_x - d->x, d->until_restart), end = d->x + count;
         if (d->parser->restart_interval) d->until_restart -= count;
-        if (d->passing) {
-            d->x += count;
-            continue;
-        }
-        JpegMcuResult result = decode(d, row, d->x + count);
+        JpegMcuResult result = d->passing ? JPEG_MCUS_OK : decode(d, row, end);
         if (result != JPEG_MCUS_OK) TRY(mcus_failed(d, result));
+        d->x = end;
     }
     d->y++;
-    if (d->y == d->layout.mcus_y && !d->ended) end_interval(d);
+    if (d->y < d->layout.mcus_y || d->ended) return STATUS_OK;
+    end_interval(d);
+    if (d->passing || d->damaged) jpeg_scan_skip_rest(d);
     return STATUS_OK;
 }
 

@@ -22,11 +22,11 @@ struct JpegScanDecoder {
     JpegMcuLayout layout;
     JpegMcuDecoder decode_mcus;
     JpegMcuDecoder wrapper; /* if set, is called instead, and calls `decode_mcus` itself */
-    bool partial; /* running out of data ends the scan with a warning instead of failing */
-    bool ended;   /* and that has happened */
+    bool partial;           /* a cut or damage costs a warning instead of an error */
+    bool ended, damaged;    /* and that has happened */
 
     JpegNeeds needs; /* in MCUs of the scan */
-    bool passing;    /* nothing in this restart interval is needed, so it is passed over unread */
+    bool passing;    /* the rest of this restart interval is lost, or is not needed */
 
     int x, y;             /* the next MCU */
     int first_x, first_y; /* where the restart interval began */
@@ -56,6 +56,8 @@ Status jpeg_scan_decoder_open(JpegScanDecoder *decoder, JpegParser *parser, cons
                               const JpegNeeds *needs);
 /* Decodes the next row of MCUs. */
 Status jpeg_scan_decode_row(JpegScanDecoder *decoder, const JpegMcuRow *row);
+/* Moves the parser past the rows that are left. */
+void jpeg_scan_skip_rest(const JpegScanDecoder *decoder);
 
 /* Frees what the scans of a frame have needed. */
 void jpeg_scan_decoder_close(JpegScanDecoder *decoder);

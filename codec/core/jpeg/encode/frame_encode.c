@@ -111,3 +111,11 @@ Status jpeg_frame_from_planes(Context *ctx, JpegFrame *frame, const int16_t *con
         TRY(copy_plane(ctx, planes[i], frame->bits, &frame->components[i]));
     return STATUS_OK;
 }
+
+void jpeg_copy_component(const JpegComponent *from, JpegComponent *to) {
+    assert(from->blocks_x == to->blocks_x && from->blocks_y == to->blocks_y);
+    memcpy(to->quant, from->quant, sizeof to->quant);
+    for (size_t y = 0; y < (size_t)to->blocks_y; y++)
+        memcpy(to->blocks + 64 * y * to->stride, from->blocks + 64 * y * from->stride,
+               64 * to->blocks_x * sizeof *to->blocks);
+}

@@ -14,3 +14,5 @@ Status jpeg_write_frame(Context *ctx, JpegFrame *frame, int restart_interval, bo
 /* Gives the frame blocks, copied from planes that are in natural order and have no padding. Fails
  * if the frame's precision has no codes for them. */
 Status jpeg_frame_from_planes(Context *ctx, JpegFrame *frame, const int16_t *const planes[]);
+/* Gives an allocated component the table and the blocks of one of the same size. */
+void jpeg_copy_component(const JpegComponent *from, JpegComponent *to);
