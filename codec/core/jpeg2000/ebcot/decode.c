@@ -106,6 +106,23 @@ static bool ends_predictably(const EbcotDecoder *d, bool raw) {
     return raw || d->mq.code >> (64 - unread) == 0;
 }
 
+typedef enum { UNCHECKED, SOUND, DAMAGED } Verdict;
+
+/* A segment is terminated after the last pass that its style allows it, or else it is cut. */
+typedef enum { GOES_ON, TERMINATED, CUT } Ending;
+
+static Verdict check_pass(EbcotDecoder *d, unsigned style, int pass, Ending ending) {
+    Verdict verdict = UNCHECKED;
+    if (style & JPEG2000_SEGMENTATION_SYMBOLS && ebcot_pass_kind(pass) == EBCOT_CLEANUP_PASS) {
+        if (!has_segmentation_symbol(d))
+            return ending == CUT && may_be_cut_early(d) ? UNCHECKED : DAMAGED;
+        verdict = SOUND;
+    }
+    if (style & JPEG2000_PREDICTABLE && ending == TERMINATED)
+        verdict = ends_predictably(d, is_raw(style, pass)) ? SOUND : DAMAGED;
+    return verdict;
+}
+
 /* Decodes at most `limit` passes. If it finds damage it returns false, and lowers the limit to the
  * passes that had been found sound. */
 static bool decode_passes(EbcotDecoder *d, const Jpeg2000CodedBlock *block, int *limit) {
@@ -114,27 +131,23 @@ static bool decode_passes(EbcotDecoder *d, const Jpeg2000CodedBlock *block, int 
     for (int i = 0; i < block->segment_count; i++) {
         const Jpeg2000Segment *segment = &block->segments[i];
         bool raw = is_raw(style, pass);
-        bool is_whole = segment->passes == ebcot_segment_passes(style, pass);
-        assert(segment->passes <= ebcot_segment_passes(style, pass));
+        int most = ebcot_segment_passes(style, pass);
+        assert(segment->passes <= most);
+        Ending ending = segment->passes == most ? TERMINATED : CUT;
         d->source = (MqSource){segment->data, segment->size};
         d->mq = mq_start_decoding(&d->source, raw);
-        for (int left = segment->passes; left > 0; left--) {
+        for (int last = pass + segment->passes - 1; pass <= last; pass++) {
             if (pass == *limit) return true;
-            EbcotPassKind kind = ebcot_pass_kind(pass);
-            int bit = ebcot_pass_bit(block->zero_planes, pass++);
+            int bit = ebcot_pass_bit(block->zero_planes, pass);
             assert(bit >= 1 && bit <= JPEG2000_TOP_BIT);
-            (raw ? d->kernels->raw_pass : d->kernels->pass)[kind](d, bit);
+            (raw ? d->kernels->raw_pass : d->kernels->pass)[ebcot_pass_kind(pass)](d, bit);
 
-            bool has_symbol = style & JPEG2000_SEGMENTATION_SYMBOLS && kind == EBCOT_CLEANUP_PASS;
-            bool has_end = style & JPEG2000_PREDICTABLE && is_whole && left == 1;
-            bool is_cut = !is_whole && left == 1;
-            bool is_bad =
-                has_symbol && !has_segmentation_symbol(d) && !(is_cut && may_be_cut_early(d));
-            if (is_bad || (has_end && !ends_predictably(d, raw))) {
+            Verdict verdict = check_pass(d, style, pass, pass == last ? ending : GOES_ON);
+            if (verdict == SOUND) sound = pass + 1;
+            if (verdict == DAMAGED) {
                 *limit = sound;
                 return false;
             }
-            if (has_symbol || has_end) sound = pass;
             if (style & JPEG2000_RESET) ebcot_reset_contexts(d->contexts);
         }
     }
