@@ -38,10 +38,7 @@ typedef struct {
     int lowest_bit; /* of the words: the last plane to code, from 1 to JPEG2000_TOP_BIT */
     /* The words have no fraction below that plane, and decoders add none: a reversible band. */
     bool exact;
-    /* Whether to fill in the cuts. The rest counts only if so. */
-    bool measure;
-    /* Coding stops once no later pass is likely to give this reduction for a byte. 0 codes all. */
-    double min_slope;
+    bool measure; /* whether to fill in the cuts */
 } EbcotGoal;
 
 /* The block up to the end of one pass. */
@@ -49,8 +46,7 @@ typedef struct {
     /* The fewest bytes from which these passes decode. It never falls from pass to pass, and the
      * last of those bytes is not 0xFF. */
     uint32_t size;
-    /* By how much this pass alone lowers the sum of the words' squared errors. It may be negative.
-     */
+    /* How far this pass alone lowers the sum of the words' squared errors; it may be negative. */
     double reduction;
 } EbcotCut;
 

@@ -34,34 +34,17 @@ static double reduction_of(EbcotChange change, EbcotPassKind kind, int bit, cons
     return (2 * step * change.distance - step * step * change.count) * unit * unit;
 }
 
-/* A byte of a pass seldom lowers the error by more than this many squares of the pass's bit.
- * Regular patterns give more, but they also keep the last passes above this many times the wanted
- * slope. Stopping by both costs under 0.2% in bytes, on photographs and on text. */
-enum { BEST_USUAL_SLOPE = 6, MARGIN_OF_LAST_PASSES = 3 };
-
-static bool is_worth_going_on(const EbcotEncoder *e, double min_slope) {
-    int passes = e->code.passes, first = MAX(passes - EBCOT_PLANE_PASSES, 0);
-    double unit = 1u << ebcot_pass_bit(e->code.zero_planes, passes);
-    if (BEST_USUAL_SLOPE * unit * unit >= min_slope) return true;
-    double reduction = 0;
-    for (int pass = first; pass < passes; pass++) reduction += e->code.cuts[pass].reduction;
-    uint32_t bits = e->marks[passes - 1].bits - (first ? e->marks[first - 1].bits : 0);
-    return reduction >= MARGIN_OF_LAST_PASSES * min_slope * bits / 8;
-}
-
 static void code_passes(EbcotEncoder *e, const EbcotGoal *goal) {
     EbcotCode *code = &e->code;
-    while (true) {
-        int pass = code->passes, bit = ebcot_pass_bit(code->zero_planes, pass);
+    for (int pass = 0; pass < code->passes; pass++) {
+        int bit = ebcot_pass_bit(code->zero_planes, pass);
         EbcotPassKind kind = ebcot_pass_kind(pass);
-        if (bit < goal->lowest_bit) return;
         if (pass == 0 || kind == EBCOT_SIGNIFICANCE_PASS) e->kernels->start_plane(e, bit);
         e->kernels->code(e, e->kernels->list[kind](e));
-        e->marks[code->passes++] = mq_mark(&e->mq, e->digits);
-        if (!goal->measure) continue;
-        code->cuts[pass].reduction =
-            reduction_of(e->kernels->measure(e, kind, bit), kind, bit, goal);
-        if (!is_worth_going_on(e, goal->min_slope)) return;
+        e->marks[pass] = mq_mark(&e->mq, e->digits);
+        if (goal->measure)
+            code->cuts[pass].reduction =
+                reduction_of(e->kernels->measure(e, kind, bit), kind, bit, goal);
     }
 }
 
@@ -73,8 +56,9 @@ const EbcotCode *ebcot_encode(EbcotEncoder *e, const Jpeg2000BlockShape *shape,
     e->words = words;
     e->orientation = shape->orientation;
     uint32_t magnitudes = e->kernels->start_block(e) & ~JPEG2000_SIGN;
-    code->zero_planes = JPEG2000_TOP_BIT + 1 - MAX(bit_length(magnitudes), goal->lowest_bit);
-    code->passes = 0;
+    int planes = bit_length(magnitudes >> goal->lowest_bit);
+    code->zero_planes = JPEG2000_TOP_BIT + 1 - goal->lowest_bit - planes;
+    code->passes = MAX(EBCOT_PLANE_PASSES * planes - 2, 0);
 
     ebcot_reset_contexts(e->contexts);
     e->mq = mq_start_encoding(e->digits);
