@@ -4,11 +4,12 @@ import csv
 import hashlib
 import itertools
 
+import imagecodecs
 import numpy as np
 import pytest
 
 from codec.jpeg2000 import read_components
-from tests.support import shared
+from tests.support import largest_error, shared
 
 
 @pytest.fixture(scope="module")
@@ -58,3 +59,16 @@ def test_every_other_file_decodes(folder, rows):
     for path in others:
         components = read_components(path, threads=1)
         assert np.ptp(np.concatenate(components, axis=None)) > 0, path.name
+
+
+def test_files_of_openjph_are_as_it_reads_them(folder):
+    paths = [path for path in sorted(folder.glob("jph/*.jph")) if "yuv" not in path.name]
+    assert len(paths) == 10
+    for path in paths:
+        data = path.read_bytes()
+        ours = np.dstack([plane[::7] for plane in read_components(data, threads=1)])
+        peer = imagecodecs.htj2k_decode(data[data.index(b"\xff\x4f\xff\x51") :], planar=False)
+        # The peer does not clamp, so its samples wrap around where ours are at an end.
+        inside = (ours > 0) & (ours < np.iinfo(ours.dtype).max)
+        error = largest_error(ours[inside], np.atleast_3d(peer)[::7][inside])
+        assert error <= ("irv" in path.name), path.name
