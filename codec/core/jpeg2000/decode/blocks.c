@@ -160,7 +160,8 @@ Status jpeg2000_decode_block(Jpeg2000BlockDecoder *decoder, const Jpeg2000BlockA
     TRY(run_coder(decoder, &assembly.coded, is_ht, words, &is_sound));
     if (shift && region_bit >= 1 && region_bit <= JPEG2000_TOP_BIT)
         undo_roi(&assembly.coded.shape, shift, region_bit, words);
-    *decoded = (Jpeg2000DecodedBlock){words, area.x, fraction_bits,
+    *decoded = (Jpeg2000DecodedBlock){words, area.x, jpeg2000_block_stride(area_width(area)),
+                                      fraction_bits,
                                       coding->reversible ? 0 : ldexpf(band->step, -fraction_bits)};
     if (is_sound) return STATUS_OK;
     return jpeg2000_report_flaw(decoder->stream, STATUS_CORRUPT, address->tile,

@@ -9,8 +9,9 @@
 typedef struct {
     const uint32_t *words; /* NULL if all are 0; a whole vector may be read from any of them */
     Interval columns;      /* of the band */
-    int fraction_bits;     /* below the lowest plane; from 1 to 31 in a reversible band */
-    float unit;            /* otherwise, what a word of 1 is worth */
+    int stride;
+    int fraction_bits; /* below the lowest plane; from 1 to 31 in a reversible band */
+    float unit;        /* otherwise, what a word of 1 is worth */
 } Jpeg2000DecodedBlock;
 
 /* A row of a component, centred on zero. */

@@ -17,32 +17,39 @@ INLINE void dequantize_block(const Jpeg2000DecodedBlock *block, int y, int first
         for (int x = 0; x < count; x += N32) store_i32(to + x, (vi32){0});
         return;
     }
-    const int stride = jpeg2000_block_stride(interval_length(block->columns));
+    const int stride = block->stride;
     const uint32_t *words = block->words + y * stride + (first - block->columns.start);
     const int fraction_bits = block->fraction_bits;
     const float unit = block->unit;
     for (int x = 0; x < count; x += N32) {
-        /* Rows of blocks outgrow the cache, and are too many streams for the processor to follow.
-         */
+        /* The blocks outgrow the cache, in more streams than the processor follows. */
         __builtin_prefetch(words + stride + x);
         store_i32(to + x, coefficients_of(words + x, fraction_bits, unit, reversible));
     }
 }
 
+/* For the few coefficients whose vector would pass the end of the room. */
+static NOINLINE void dequantize_tail(const Jpeg2000DecodedBlock *block, int y, int first, int count,
+                                     bool reversible, int32_t *to) {
+    const int whole = count - count % N32;
+    int32_t rest[N32];
+    dequantize_block(block, y, first, whole, reversible, to);
+    dequantize_block(block, y, first + whole, 1, reversible, rest);
+    memcpy(to + whole, rest, (count - whole) * sizeof *rest);
+}
+
+INLINE int in_whole_vectors(int count) { return (count + N32 - 1) & -N32; }
+
 INLINE void dequantize_as(const Jpeg2000DecodedBlock *block, int y, Interval columns,
                           bool reversible, int32_t *to) {
-    const int room = round_up(interval_length(columns), N32);
-    for (int first = columns.start; first < columns.end; block++) {
-        const int count = MIN(block->columns.end, columns.end) - first, at = first - columns.start;
+    const int room_end = columns.start + in_whole_vectors(columns.end - columns.start);
+    for (int first = columns.start, count; first < columns.end;
+         first += count, to += count, block++) {
         assert(interval_holds(block->columns, first));
-        const int direct = at + round_up(count, N32) <= room ? count : count - count % N32;
-        dequantize_block(block, y, first, direct, reversible, to + at);
-        if (UNLIKELY(direct < count)) {
-            int32_t tail[N32];
-            dequantize_block(block, y, first + direct, 1, reversible, tail);
-            memcpy(to + at + direct, tail, (count - direct) * sizeof *tail);
-        }
-        first += count;
+        count = MIN(block->columns.end, columns.end) - first;
+        if (LIKELY(first + in_whole_vectors(count) <= room_end))
+            dequantize_block(block, y, first, count, reversible, to);
+        else dequantize_tail(block, y, first, count, reversible, to);
     }
 }
 
