@@ -18,6 +18,8 @@ FLOORS = {
     "dpcm": 78,
     "entropy": 86,
     "jpeg": 83,
+    "jpeg2000/common": 95,
+    "jpeg2000/decode": 90,
     "jpeg2000/ebcot": 92,
     "jpeg2000/ht": 95,
     "jpeg/pack": 90,
