@@ -20,7 +20,8 @@ class Limits:
         Bytes for the decoded picture, with the buffers of the JPEG and .cdc decoders. A whole call
         takes at most three times as much, beside the file itself.
     max_scans
-        Scans in a JPEG. Each one costs a pass over the picture.
+        Scans in a JPEG, or changes of progression in JPEG 2000. Each one costs a pass over the
+        picture.
     """
 
     max_pixels: int = 2**28
