@@ -20,9 +20,10 @@ Status cdc_decode_packed(Context *ctx, const CdcStream *stream, const CdcRequest
     JpegParser parser;
     TRY(unpack_here(ctx, stream, PACK_WHOLE, &packed, &original));
     TRY(jpeg_open(&parser, ctx, original, packed.size));
+    static const JpegTarget by_channels[IMAGE_MAX_CHANNELS] = {JPEG_TO_GREY, JPEG_TO_COMPONENTS,
+                                                               JPEG_TO_RGB, JPEG_TO_CMYK};
     const JpegOutput output = {request->out, .scale = 1,
-                               .target =
-                                   request->out.channels == 3 ? JPEG_TO_RGB : JPEG_TO_COMPONENTS};
+                               .target = by_channels[request->out.channels - 1]};
     const JpegFrame *picture = &parser.picture;
     if (picture->width != output.image.width || picture->height != output.image.height ||
         !jpeg_output_fits(picture, &output))
