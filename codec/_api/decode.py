@@ -6,7 +6,7 @@ from codec._api.registry import JPEG_SIGNATURE, USUAL_JPEG, load, open_source
 from codec._api.steps import describe_picture, read_picture
 from codec._base.files import Source
 from codec._base.image import Pixels
-from codec._base.limits import Limits, resolve_limits
+from codec._base.limits import DEFAULT_LIMITS, Limits, resolve_limits
 from codec._metadata import Info
 
 
@@ -83,7 +83,7 @@ def decode(
     options = decode_options(
         mode, scale, crop, orient, size, fit, depth, profile, background, truncated, threads
     )
-    limits = resolve_limits(limits)
+    limits = DEFAULT_LIMITS if limits is None else resolve_limits(limits)
     is_whole = crop is None and size is None and scale == 1
     is_as_stored = is_whole and mode is None and depth is None and profile is None and out is None
     if is_as_stored and type(source) is bytes and source.startswith(JPEG_SIGNATURE):

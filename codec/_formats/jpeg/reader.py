@@ -17,6 +17,7 @@ from codec._metadata.orientation import read_orientation
 _OWN_MODES = (None, "YCbCr", None, "CMYK", "CMYK", None, "LAB", "LAB")
 _COMPONENTS = ("Y", "Y Cb Cr", "R G B", "C M Y K", "Y Cb Cr K", "first second", "L a b", "L")
 _TO_COMPONENTS, _TO_RGB, _TO_CMYK, _TO_GREY = range(4)
+_BYTES = np.dtype(np.uint8)
 
 
 def read_usual(data: bytes, limits: Limits, options: ReadOptions) -> Pixels | None:
@@ -27,7 +28,7 @@ def read_usual(data: bytes, limits: Limits, options: ReadOptions) -> Pixels | No
     width, height, components, bits, _, exif = _kernels.jpeg_header(data, limits)
     if exif or components != 3 or bits != 8 or 3 * width * height > limits.max_memory:
         return None
-    pixels: Pixels = np.empty((height, width, 3), np.uint8)
+    pixels: Pixels = np.empty((height, width, 3), _BYTES)
     _kernels.jpeg_decode(
         data, pixels, 8, 0, 0, 1, _TO_RGB, options.partial, limits, options.threads
     )

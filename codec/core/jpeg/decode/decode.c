@@ -12,13 +12,13 @@ enum { PIXELS_FOR_THREADS = 1 << 19, MAX_STREAMING_WORKERS = 3 };
 typedef struct {
     Turn entropy, samples, pixels; /* the stages of a row */
     Context *ctx;
-    JpegFrameDecoder decoder;
     JpegRenderer renderer;
     bool streaming; /* one scan holds the picture, so blocks are needed a row at a time */
     int first_row;  /* of MCUs: that of job 0 */
     int ring_rows;  /* of MCUs, in the renderer */
     JpegMcuRow rows[MAX_STREAMING_WORKERS]; /* each worker's blocks, when streaming */
     size_t row_values;                      /* the coefficients in one of those */
+    JpegFrameDecoder decoder;
 } Pipeline;
 
 static JpegMcuRow stored_row(const JpegFrame *frame, int y) {
@@ -106,7 +106,9 @@ Status jpeg_decode(JpegParser *parser, const JpegOutput *output, bool partial) {
     assert(parser->stopped_at == JPEG_SOS && jpeg_output_fits(&parser->picture, output));
     Context *ctx = parser->stream.ctx;
     Pipeline *p;
-    ALLOCATE_ZEROED(ctx, p, 1);
+    ALLOCATE(ctx, p, 1);
+    /* The rest is most of it, and is written before it is read. */
+    memset(p, 0, offsetof(Pipeline, decoder.scan.huffman));
     p->ctx = ctx;
     jpeg_frame_decoder_open(&p->decoder, parser, partial);
     const JpegFrame *frame = &p->decoder.frame;

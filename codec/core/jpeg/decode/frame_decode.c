@@ -17,13 +17,17 @@ static Status damaged_scan(const JpegStream *stream, const char *problem) {
 /* Notes what the scan gives of a component. False if that is not what comes next (G.1.1.1). */
 static bool advance_bits(const JpegFrame *frame, const JpegScan *scan, int8_t lowest_bit[64]) {
     /* Any other scan gives all of its components at once. */
-    const JpegScan whole = {.last = 63};
-    if (frame->process != JPEG_PROGRESSIVE) scan = &whole;
-    const int8_t expected = (int8_t)(scan->high ? scan->high : JPEG_NOT_CODED);
-    int8_t differences = 0;
-    for (int k = scan->first; k <= scan->last; k++) differences |= lowest_bit[k] ^ expected;
-    memset(lowest_bit + scan->first, scan->low, (size_t)(scan->last - scan->first + 1));
-    return !differences;
+    if (frame->process != JPEG_PROGRESSIVE) {
+        bool is_first = lowest_bit[0] == JPEG_NOT_CODED;
+        memset(lowest_bit, 0, 64);
+        return is_first;
+    }
+    int expected = scan->high ? scan->high : JPEG_NOT_CODED;
+    for (int k = scan->first; k <= scan->last; k++) {
+        if (lowest_bit[k] != expected) return false;
+        lowest_bit[k] = (int8_t)scan->low;
+    }
+    return true;
 }
 
 Status jpeg_frame_start_scan(JpegFrameDecoder *d) {

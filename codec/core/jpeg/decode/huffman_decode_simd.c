@@ -102,67 +102,55 @@ INLINE bool skip_ac(const JpegScanDecoder *d, BitReader *bits, int member) {
     }
 }
 
-/* One MCU, of which the components in `with_dc` get their DC, and those in `with_ac` the rest. */
-INLINE JpegMcuResult decode_part(JpegScanDecoder *d, BitReader *bits, const JpegMcuRow *row,
-                                 unsigned with_dc, unsigned with_ac) {
+/* Passes over the AC codes of one MCU. Without `with_dc`, its blocks are not touched at all. */
+INLINE JpegMcuResult skim_mcu(JpegScanDecoder *d, BitReader *bits, const JpegMcuRow *row,
+                              bool with_dc) {
     for (int i = 0; i < d->layout.count; i++) {
         const JpegMcuBlock *place = &d->layout.blocks[i];
-        int16_t unwanted;
-        int16_t *out =
-            with_dc >> place->component & 1 ? jpeg_mcu_block(row, place, d->x) : &unwanted;
-        if (with_ac >> place->component & 1) {
-            const JpegRunBlock block = block_at(d, place->member, place->member, out);
-            d->reader.bits = *bits;
-            JpegMcuResult result = KERNELS(d->ctx, jpeg_huffman_run)
-                                       ->decode(d, (JpegRunBlock[]){block, block}, &(int){1});
-            *bits = d->reader.bits;
-            if (result != JPEG_MCUS_OK) return result;
-        } else {
-            bits_refill(bits);
-            if (!jpeg_read_difference(d, bits, place->member, out) ||
-                !skip_ac(d, bits, place->member))
-                return JPEG_MCUS_BAD_CODE;
-        }
-        *out = (int16_t)(*out + d->dc[place->member]);
-        if (!d->frame->differential) d->dc[place->member] = *out;
+        int16_t dc;
+        bits_refill(bits);
+        if (!jpeg_read_difference(d, bits, place->member, &dc) || !skip_ac(d, bits, place->member))
+            return JPEG_MCUS_BAD_CODE;
+        dc = (int16_t)(dc + d->dc[place->member]);
+        if (with_dc) *jpeg_mcu_block(row, place, d->x) = dc;
+        if (!d->frame->differential) d->dc[place->member] = dc;
     }
     return jpeg_scan_reader_check(&d->reader, bits) ? JPEG_MCUS_OK : JPEG_MCUS_OUT_OF_DATA;
 }
 
-static JpegMcuResult decode_parts(JpegScanDecoder *d, const JpegMcuRow *row, int end,
-                                  unsigned with_dc, unsigned with_ac) {
+static JpegMcuResult skim(JpegScanDecoder *d, const JpegMcuRow *row, int end, bool with_dc) {
     BitReader bits = d->reader.bits;
     for (; d->x < end; d->x++) {
-        JpegMcuResult result = decode_part(d, &bits, row, with_dc, with_ac);
+        JpegMcuResult result = skim_mcu(d, &bits, row, with_dc);
         if (UNLIKELY(result != JPEG_MCUS_OK))
             return jpeg_leave_mcus(d, bits, abandon_mcu(d, row, result));
     }
     return jpeg_leave_mcus(d, bits, JPEG_MCUS_OK);
 }
 
-static bool needs_all_ac(const JpegScanDecoder *d) {
+/* If one member's AC is needed, all get theirs, as a run is quicker than a mixture. Nothing reads
+ * the others', so it does no harm that nothing clears them. */
+static bool needs_ac(const JpegScanDecoder *d) {
     for (int i = 0; i < d->scan.count; i++)
-        if (!(d->needs.ac >> d->scan.components[i] & 1)) return false;
-    return true;
+        if (d->needs.ac >> d->scan.components[i] & 1) return true;
+    return false;
 }
 
 /* Leaves out the blocks and the AC coefficients that are not needed. */
 static JpegMcuResult decode_needed(JpegScanDecoder *d, const JpegMcuRow *row, int end) {
-    const JpegNeeds *needs = &d->needs;
-    const int left = d->y < needs->top ? end : MIN(needs->left, end),
-              right = MIN(needs->right, end);
-    JpegMcuResult result = decode_parts(d, row, left, 0, 0);
+    const int left = d->y < d->needs.top ? end : MIN(d->needs.left, end);
+    const int right = MIN(d->needs.right, end);
+    JpegMcuResult result = skim(d, row, left, false);
     if (result != JPEG_MCUS_OK) return result;
-    result =
-        needs_all_ac(d) ? decode_all(d, row, right) : decode_parts(d, row, right, ~0u, needs->ac);
-    return result == JPEG_MCUS_OK ? decode_parts(d, row, end, 0, 0) : result;
+    result = needs_ac(d) ? decode_all(d, row, right) : skim(d, row, right, true);
+    return result == JPEG_MCUS_OK ? skim(d, row, end, false) : result;
 }
 
 /* Members with the same two tables share their lookups. */
 static Status open_lookups(JpegScanDecoder *d, int member) {
     const int width = d->lookup_bits, dc = d->scan.dc_slots[member], ac = d->scan.ac_slots[member];
     for (int i = 0; i < member; i++) {
-        if (d->scan.dc_slots[i] != dc || d->scan.ac_slots[i] != ac || !d->lookups[i]) continue;
+        if (d->scan.dc_slots[i] != dc || d->scan.ac_slots[i] != ac) continue;
         d->lookups[member] = d->lookups[i];
         return STATUS_OK;
     }
@@ -197,10 +185,9 @@ static Status open_scan(JpegScanDecoder *d) {
     assert(jpeg_is_sequential(d->frame) && !d->frame->arithmetic);
     d->lookup_bits = lookup_width(d->parser->stream.size - d->parser->stream.at);
     bool cropped = d->needs.top || d->needs.left || d->needs.right < d->layout.mcus_x;
+    const bool needed = needs_ac(d);
     unsigned skipped = 0; /* a bit for each slot */
     for (int i = 0; i < d->scan.count; i++) {
-        bool needed = d->needs.ac >> d->scan.components[i] & 1;
-        d->lookups[i] = NULL;
         if (needed) TRY(open_lookups(d, i));
         skipped |= (unsigned)(cropped || !needed) << d->scan.ac_slots[i];
     }

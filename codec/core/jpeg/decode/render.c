@@ -195,6 +195,7 @@ static const int16_t *full_size_row(const JpegRenderer *r, const JpegRenderPlane
                                     int16_t *scratch) {
     const int left = r->output.left, count = r->output.image.width;
     const int16_t *near = ring_row(p, nearest_row(r, p, y));
+    if (p->h == r->mcu_width && !p->smooth_v) return near + left;
     const int16_t *far = p->smooth_v ? ring_row(p, jpeg_far_row(y, p->height)) : NULL;
     if (p->smooth_h) {
         /* Each sample makes two pixels, so an odd window starts at the second. */
@@ -208,7 +209,6 @@ static const int16_t *full_size_row(const JpegRenderer *r, const JpegRenderPlane
         KERNELS(r->ctx, jpeg_upsample)->tall(near + left, far + left, y % 2, count, scratch);
         return scratch;
     }
-    if (p->h == r->mcu_width) return near + left;
     repeat_samples(r, p, near, scratch);
     return scratch;
 }

@@ -42,11 +42,13 @@ struct JpegScanDecoder {
     uint8_t left_classes[JPEG_MAX_COMPONENTS][JPEG_MAX_FACTOR];
     uint8_t *above_classes[JPEG_MAX_COMPONENTS];
 
-    HuffmanDecoder huffman[2][JPEG_TABLE_SLOTS];
     const JpegLookup *lookups[JPEG_MAX_COMPONENTS]; /* by member: its own, or an earlier one's */
     JpegLookup *own_lookups[JPEG_MAX_COMPONENTS];
     uint16_t *skip_lookups[JPEG_TABLE_SLOTS];
     int lookup_bits;
+
+    /* These need not start zeroed. */
+    HuffmanDecoder huffman[2][JPEG_TABLE_SLOTS];
     uint8_t difference_lengths[JPEG_MAX_COMPONENTS][1 << HUFFMAN_QUICK_BITS];
     JpegScanReader reader;
 };
