@@ -51,7 +51,7 @@ def is_current(target: Path) -> bool:
 
 
 def embed_models() -> None:
-    """List each model's bytes, for core/cdc/models.c to include."""
+    """List each model's bytes, for the C core to include."""
     EMBEDDED.mkdir(parents=True, exist_ok=True)
     for model in CORE.glob("cdc/models/*.bin"):
         listing = EMBEDDED / f"{model.stem}.inc"

@@ -12,6 +12,7 @@ from codec._bindings.jpeg import *  # noqa: F403
 from codec._bindings.jpeg2000_decode import *  # noqa: F403
 from codec._bindings.jpeg2000_encode import *  # noqa: F403
 from codec._bindings.jpeg_encode import *  # noqa: F403
+from codec._bindings.jpeg_model import *  # noqa: F403
 from codec._bindings.lifting import *  # noqa: F403
 from codec._bindings.metrics import *  # noqa: F403
 from codec._bindings.pack import *  # noqa: F403

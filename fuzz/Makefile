@@ -71,7 +71,7 @@ $(FOUND)/embedded/%.inc: $(CORE)/cdc/models/%.bin
 	@mkdir -p $(@D)
 	@od -An -v -tu1 $< | sed -E 's/[0-9]+/&,/g' > $@
 
-$(BUILD)/baseline/cdc/models.o: $(LISTINGS)
+$(BUILD)/baseline/cdc/models.o $(BUILD)/baseline/jpeg/model/networks.o: $(LISTINGS)
 
 define tier_rule
 $(BUILD)/$(1)/%.o: $(CORE)/%.c

@@ -22,6 +22,7 @@ FLOORS = {
     "jpeg2000/decode": 90,
     "jpeg2000/ebcot": 92,
     "jpeg2000/ht": 95,
+    "jpeg/model": 85,
     "jpeg/pack": 90,
     "png": 95,
     "raster": 90,

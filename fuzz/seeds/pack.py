@@ -6,6 +6,7 @@ import codec
 from codec._formats.encoder import EFFORTS
 from tests.cdc.reference import parse
 from tests.pack import odd
+from tests.pack.made_up import combed, extremes, made_up
 from tests.support import noise, photo
 
 # The options of fuzz/pack.c.
@@ -34,3 +35,11 @@ def seeds() -> Iterator[bytes]:
         yield bytes([tier, PACK | FORGE]) + IN_THE_RECIPE + file
         payload = parse(codec.jpeg.pack(file, effort=EFFORTS[model])).payload
         yield bytes([TWO_THREADS + tier, model << MODEL_SHIFT | mode]) + payload
+    # What only the models tell apart: the largest values, odd sampling, and combs.
+    largest = made_up(24, 16, ((3, 2), (1, 1), (1, 2), (1, 1)), extremes)
+    for file in largest, made_up(256, 16, ((1, 1),), combed):
+        for model, effort in enumerate(EFFORTS):
+            payload = parse(codec.jpeg.pack(file, effort=effort)).payload
+            yield bytes([model, PACK | model << MODEL_SHIFT]) + file
+            yield bytes([model, model << MODEL_SHIFT]) + payload
+            yield bytes([model, model << MODEL_SHIFT]) + payload[:-30] + b"\xff" * 30

@@ -1,80 +1,66 @@
 #include "jpeg/model/model.h"
 
-#include <stdlib.h>
+#include "jpeg/model/coder.h"
 
-#include "dsp/dct.h"
-#include "entropy/stream.h"
+enum {
+    /* A stripe's first row has no neighbours above, which costs bytes. So stripes grow in size as
+     * they do in number: n of them have at least n times this many blocks each. */
+    STRIPE_BLOCKS = 1 << 12,
+    /* A sixteenth of what Huffman codes take for the flattest sequential picture. */
+    MOST_BLOCKS_PER_BYTE = 64,
+};
 
-enum { CLASSES = 12 };
-
-typedef struct {
-    BitModel ends[CLASSES][64];
-    EntropyNumberModel dc, ac[CLASSES];
-} Models;
-
-static int find_end(const int16_t *block) {
-    int end = 63;
-    while (end && !block[DCT_ZIGZAG[end]]) end--;
-    return end;
+static int64_t count_blocks(const JpegFrame *frame, int rows) {
+    int in_mcu = 0;
+    for (int i = 0; i < frame->count; i++)
+        in_mcu += frame->components[i].h * frame->components[i].v;
+    return (int64_t)in_mcu * frame->mcus_x * rows;
 }
 
-static void code_ac(EntropyStream *stream, Models *models, int16_t *block, const int16_t *left,
-                    const int16_t *above) {
-    bool reading = stream->mode == ENTROPY_READ;
-    BitModel *ends = models->ends[(find_end(left) + find_end(above)) / CLASSES];
-    int end = entropy_code_tree(stream, ends, find_end(block), 6);
-    for (int k = 1; k <= end; k++) {
-        int at = DCT_ZIGZAG[k];
-        int class = MIN(bit_length(abs(left[at]) + abs(above[at])), CLASSES - 1);
-        int64_t value = entropy_code_number(stream, &models->ac[class], block[at]);
-        if (reading) block[at] = (int16_t)value;
-    }
+/* Stripes are made of bands: the rows of MCUs whose blocks fill the lanes once. */
+static int band_rows(const JpegFrame *frame) { return JPEG_MODEL_LANES / frame->max_v; }
+
+int jpeg_model_stripe_count(const JpegFrame *frame, int rows) {
+    assert(rows >= 0 && rows <= frame->mcus_y);
+    int bands = ceil_div(rows, band_rows(frame));
+    /* A power of two, which the usual numbers of threads divide. */
+    int count = 1;
+    for (int64_t next = 2;
+         next <= bands && next * next * STRIPE_BLOCKS <= count_blocks(frame, rows); next *= 2)
+        count *= 2;
+    return MIN(count, rows);
 }
 
-static Status code_stripe(Context *ctx, EntropyStream *stream, const JpegFrame *frame,
-                          JpegStripe stripe, JpegModelCost *cost) {
-    static const int16_t NONE[64];
-    bool reading = stream->mode == ENTROPY_READ;
-    for (int i = 0; i < frame->count; i++) {
-        const JpegComponent *c = &frame->components[i];
-        Models models = {0};
-        for (int y = stripe.top * c->v; y < stripe.bottom * c->v; y++) {
-            TRY(entropy_poll(ctx, stream));
-            for (int x = 0; x < frame->mcus_x * c->h; x++) {
-                int16_t *block = c->blocks + 64 * ((ptrdiff_t)y * c->stride + x);
-                const int16_t *left = x ? block - 64 : NONE;
-                const int16_t *above = y > stripe.top * c->v ? block - 64 * c->stride : NONE;
-                if (reading) memset(block, 0, sizeof NONE);
-                uint64_t start = arithmetic_bits_used(&stream->decoder);
-                int64_t step = entropy_code_number(stream, &models.dc, block[0] - left[0]);
-                if (reading) block[0] = (int16_t)(left[0] + step);
-                uint64_t middle = arithmetic_bits_used(&stream->decoder);
-                code_ac(stream, &models, block, left, above);
-                if (!cost) continue;
-                cost->bits[i][0] += middle - start;
-                cost->bits[i][1] += arithmetic_bits_used(&stream->decoder) - middle;
-            }
-        }
-    }
-    return STATUS_OK;
+JpegStripe jpeg_model_stripe(const JpegFrame *frame, int rows, int index) {
+    int count = jpeg_model_stripe_count(frame, rows);
+    assert(index >= 0 && index < count);
+    int height = band_rows(frame), bands = ceil_div(rows, height);
+    return (JpegStripe){bands * index / count * height,
+                        MIN(bands * (index + 1) / count * height, rows)};
+}
+
+size_t jpeg_model_least_size(const JpegFrame *frame, JpegStripe stripe) {
+    int64_t blocks = count_blocks(frame, stripe.bottom - stripe.top);
+    return (size_t)((blocks + MOST_BLOCKS_PER_BYTE - 1) / MOST_BLOCKS_PER_BYTE);
+}
+
+static const ModelCoderKernels *coder_of(const Context *ctx, JpegModel model) {
+    return model == JPEG_MODEL_FAST ? KERNELS(ctx, model_fast) : KERNELS(ctx, model_neural);
 }
 
 Status jpeg_model_encode(Context *ctx, JpegModel model, const JpegFrame *frame, JpegStripe stripe,
                          Buffer *out) {
-    (void)model;
+    assert(stripe.top >= 0 && stripe.top < stripe.bottom && stripe.bottom <= frame->mcus_y);
     size_t least_end = out->size + jpeg_model_least_size(frame, stripe);
-    EntropyStream stream = entropy_writer(ctx, out);
-    TRY(code_stripe(ctx, &stream, frame, stripe, NULL));
-    TRY(arithmetic_finish(&stream.encoder));
-    while (out->size < least_end) TRY(buffer_append(ctx, out, "", 1));
+    TRY(coder_of(ctx, model)->encode(ctx, model, frame, stripe, out));
+    /* The reader takes zeros to follow in any case. */
+    while (out->size < least_end) TRY(buffer_append(ctx, out, &(uint8_t){0}, 1));
     return STATUS_OK;
 }
 
 Status jpeg_model_decode(Context *ctx, JpegModel model, const JpegFrame *frame, JpegStripe stripe,
                          const uint8_t *data, size_t size, JpegModelCost *cost) {
-    (void)model;
-    if (size < jpeg_model_least_size(frame, stripe))
-        return context_fail(ctx, STATUS_CORRUPT, "damaged data: too few bytes for the blocks");
-    EntropyStream stream = entropy_reader(data, size);
-    return code_stripe(ctx, &stream, frame, stripe, cost);
+    assert(stripe.top >= 0 && stripe.top < stripe.bottom && stripe.bottom <= frame->mcus_y);
+    if (size < jpeg_model_least_size(frame, stripe)) return model_fail_short(ctx);
+    return coder_of(ctx, model)->decode(ctx, model, frame, stripe, data, size, cost);
 }

@@ -11,6 +11,8 @@
 /* A file names its model by these numbers. */
 typedef enum { JPEG_MODEL_FAST, JPEG_MODEL_BALANCED, JPEG_MODEL_BEST, JPEG_MODELS } JpegModel;
 
+enum { JPEG_MODEL_LANES = 16 }; /* how many rows of blocks are coded side by side */
+
 /* Rows of MCUs. It touches no block outside them. */
 typedef struct {
     int top, bottom;

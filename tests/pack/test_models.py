@@ -1,0 +1,134 @@
+"""The models of the coefficients: against their spec, on odd values, and in what they save."""
+
+import dataclasses
+import functools
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import codec
+from codec import _kernels
+from codec._formats.encoder import EFFORTS
+from codec.jpeg import pack, read_coefficients, unpack, write_coefficients
+from tests.pack import reference
+from tests.pack.made_up import combed, extremes, made_up, sparse
+from tests.pack.reference import models
+from tests.pack.reference.recipes import ZIGZAG
+from tests.support import photo, pillow_encode
+
+NEURAL = EFFORTS[1:]
+
+
+CASES = {
+    "4:2:0": lambda: pillow_encode(photo(32, 32), quality=60),
+    "4:2:2": lambda: pillow_encode(photo(16, 32), quality=85, subsampling=1),
+    "extremes": lambda: made_up(16, 16, ((2, 2), (1, 1), (1, 1)), extremes),
+    "four odd samplings": lambda: made_up(48, 32, ((3, 1), (1, 2), (2, 1), (1, 1)), sparse, (2, 9)),
+    "narrow and tall": lambda: made_up(16, 8 * 19, ((1, 1),), sparse, (4,)),
+    "wide and combed": lambda: made_up(8 * 33, 8 * 17, ((1, 1),), combed, (4,)),
+}
+
+
+@functools.cache
+def case(name):
+    return CASES[name]()
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_the_plain_decoders(effort, name):
+    packed = pack(case(name), effort=effort)
+    assert reference.parts_of(packed).pictures
+    assert reference.unpack(packed, models.read_blocks) == case(name)
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_every_tier_writes_the_same(effort):
+    found, first = set(), _kernels.tier()
+    try:
+        for tier in _kernels.tiers():
+            _kernels.set_tier(tier)
+            found.add(tuple(pack(case(name), effort=effort) for name in CASES))
+    finally:
+        _kernels.set_tier(first)
+    assert len(found) == 1
+
+
+def test_stripes_lie_where_the_spec_says_and_are_padded():
+    picture = np.zeros((8 * 37, 8 * 443), np.uint8)
+    picture[8 * 15 : 8 * 17, :16] = photo(16, 16)[..., 1]
+    original = pillow_encode(picture)
+    packed = pack(original, effort="fast")
+    assert models.stripe_edges(reference.parts_of(packed).pictures[0]) == (443, [0, 16, 37])
+    assert reference.unpack(packed, models.read_blocks) == original
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_a_flat_picture_takes_a_byte_for_64_blocks(effort):
+    packed = pack(pillow_encode(np.zeros((512, 512), np.uint8)), effort=effort)
+    assert 64 <= len(reference.parts_of(packed).stripes.read()) < 100
+
+
+@settings(max_examples=25)
+@given(
+    st.sampled_from(EFFORTS),
+    st.tuples(st.integers(1, 80), st.integers(1, 200)),
+    st.lists(st.sampled_from([(1, 1), (2, 1), (1, 2)]), min_size=1, max_size=4),
+    st.sampled_from([extremes, sparse, combed]),
+)
+def test_any_coefficients(effort, size, sampling, fill):
+    original = made_up(*size, tuple(sampling), fill)
+    packed = pack(original, effort=effort)
+    assume(reference.parts_of(packed).pictures)  # the smallest files stay bytes
+    assert unpack(packed) == original
+
+
+def saving(original, effort):
+    return 1 - len(pack(original, effort=effort)) / len(original)
+
+
+def test_each_effort_saves_more():
+    original = pillow_encode(photo(256, 256), quality=85)
+    fast, balanced, best = (saving(original, effort) for effort in EFFORTS)
+    assert 0.13 < fast < balanced - 0.05 < best - 0.06
+
+
+@pytest.mark.parametrize("effort", NEURAL)
+def test_combs_are_learnt(effort):
+    """The same picture in steps a third as large would take 1.6 bits more for each coefficient."""
+    once = read_coefficients(pillow_encode(photo(384, 384)[..., 1], qtables=[[18] * 64]))
+    ac_only = once.planes[0] * (np.arange(64).reshape(8, 8) > 0)
+    sizes = []
+    for factor in 1, 3:
+        finer = {"planes": (ac_only * factor,), "qtables": (once.qtables[0] // factor,)}
+        sizes.append(
+            len(pack(write_coefficients(dataclasses.replace(once, **finer)), effort=effort))
+        )
+    assert 8 * (sizes[1] - sizes[0]) < 1.2 * np.count_nonzero(ac_only)
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_the_budget_tells_dc_from_ac(effort):
+    found = read_coefficients(pillow_encode(photo(128, 128)[..., 1]))
+    only_dc = found.planes[0] * (np.arange(64).reshape(8, 8) == 0)
+    whole, flat = (
+        codec.bit_budget(pack(write_coefficients(coefficients), effort=effort))
+        for coefficients in (found, dataclasses.replace(found, planes=(only_dc,)))
+    )
+    dc, ac = (next(name for name in whole if kind in name.upper()) for kind in ("DC", "AC"))
+    assert whole[ac] > 5 * whole[dc] > 5 * 256
+    assert flat[dc] > 4 * flat[ac]
+
+
+def test_a_survey_has_each_coefficient_that_is_coded():
+    original = pillow_encode(photo(40, 56)[..., 1])
+    blocks = read_coefficients(original).planes[0].reshape(-1, 64)[:, ZIGZAG]
+    found = _kernels.jpeg_model_survey(original, np.zeros((128, 1), np.int16), 1, 0)
+    sets, ends, values, _ = np.frombuffer(found, np.int16).reshape(-1, 4).T
+    assert np.count_nonzero(ends == 2) == np.count_nonzero(blocks[:, 63] == 0)
+    for k in range(1, 64):
+        assert sorted(values[(sets == k) & (values != 0)]) == sorted(filter(None, blocks[:, k]))
+    with pytest.raises(codec.CodecError, match="rows that exist"):
+        _kernels.jpeg_model_survey(original, np.full((128, 1), 600, np.int16), 1, 0)

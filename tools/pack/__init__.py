@@ -1,0 +1,1 @@
+"""Scripts that fit the models with which JPEG files are packed."""
