@@ -1,8 +1,6 @@
 """Fit the encoder's choices for one effort and tune, by encoding and decoding real files."""
 
 import dataclasses
-import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +15,10 @@ from codec._formats.cdc.wavelet.models import BY_EFFORT
 from codec._formats.cdc.wavelet.recipe import Recipe
 from codec._formats.cdc.wavelet.tuning import Tuning, tuning
 from codec._formats.encoder import EFFORTS, TUNES, Request
-from codec._formats.qualities import USUAL_BUSYNESS, busyness
 from codec._metadata import NO_METADATA
-from tools.descent import descend_by_nudges, write_tuning
-from tools.training import DECIBELS, load_crops
+from tools.cases import Case, descend, match_qualities
+from tools.descent import write_tuning
+from tools.training import load_crops
 from tools.wavelet.layout import TABLES, built_model
 
 # How far each field is nudged. Those of the masking are in octaves.
@@ -41,8 +39,6 @@ SHARES = {
     "psnr": {"psnr": 1.0},
     "perceptual": {"ssimulacra2": 0.76, "ms_ssim": 0.12, "ciede2000": 0.12},
 }
-QUALITIES = (5, 10, 20, 35, 50, 65, 75, 85, 90, 95, 98, 100)
-PAIRS_PER_UPDATE = 12
 
 
 def round_trip(
@@ -56,30 +52,6 @@ def round_trip(
 
 def ordinary_step(chosen: Tuning, rng: np.random.Generator) -> float:
     return rng.uniform(chosen.step_at(93), chosen.step_at(8))
-
-
-class Case:
-    """One image at one step. Its cost is the log of its size, moved along its own curve."""
-
-    def __init__(self, pixels: Pixels, effort: str, tune: str, chosen: Tuning, step: float) -> None:
-        self.pixels, self.effort, self.step, self.shares = pixels, effort, step, SHARES[tune]
-        sizes, *scores = np.transpose(
-            [self.measure(chosen, step + move) for move in (1.5, 0.6, 0, -0.6, -1.5)]
-        )
-        self.curves = [np.polyfit(score, sizes, 2) for score in scores]
-
-    def measure(self, chosen: Tuning, step: float) -> NDArray[Any]:
-        size, decoded = round_trip(self.pixels, self.effort, chosen, step)
-        return np.array(
-            [math.log(size), *(DECIBELS[name](self.pixels, decoded) for name in self.shares)]
-        )
-
-    def cost(self, chosen: Tuning) -> float:
-        size, *scores = self.measure(chosen, self.step)
-        expected = [
-            np.polyval(curve, score) for curve, score in zip(self.curves, scores, strict=True)
-        ]
-        return float(size - np.dot(expected, list(self.shares.values())))
 
 
 def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
@@ -107,49 +79,6 @@ def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
     return dataclasses.replace(start, **changed)
 
 
-def descend(
-    crops: list[Pixels], effort: str, tune: str, start: Tuning, fields: list[str], updates: int
-) -> Tuning:
-    """The tuning with its fields fitted, averaged over the second half of the descent."""
-    rng = np.random.default_rng(0)
-    cases: dict[int, Case] = {}
-
-    def cost_of(index: int) -> Callable[[NDArray[Any]], float]:
-        if index not in cases:
-            cases[index] = Case(crops[index], effort, tune, start, ordinary_step(start, rng))
-        return lambda place: cases[index].cost(moved(start, fields, place))
-
-    count = min(len(crops), 2 * updates)
-    average = descend_by_nudges(
-        lambda: map(cost_of, rng.integers(count, size=PAIRS_PER_UPDATE)),
-        rng,
-        numbers=80,
-        updates=updates,
-        rate=0.35,
-        average_from=updates // 2,
-    )
-    return moved(start, fields, average)
-
-
-def as_jpeg(pixels: Pixels, quality: int) -> Pixels:
-    """Above 90, subsampled colour would be all that is left to improve, so it is kept whole."""
-    subsampling = "4:4:4" if quality > 90 else "4:2:0"
-    return codec.decode(
-        codec.encode(pixels, quality=quality, subsampling=subsampling, effort="fast")
-    )
-
-
-def match_qualities(crops: list[Pixels], effort: str, chosen: Tuning) -> Tuning:
-    """For each quality, a line from busyness to the step with libjpeg's SSIMULACRA 2."""
-    steps, score, matched = np.arange(10, -3, -2.0), DECIBELS["ssimulacra2"], []
-    for crop in crops:
-        ours = [score(crop, round_trip(crop, effort, chosen, step)[1]) for step in steps]
-        matched.append(np.interp([score(crop, as_jpeg(crop, q)) for q in QUALITIES], ours, steps))
-    slopes, heights = np.polyfit([busyness(crop, 8) - USUAL_BUSYNESS for crop in crops], matched, 1)
-    lines = np.round([[heights[0] + 1, *heights], [slopes[0], *slopes]], 3).tolist()
-    return dataclasses.replace(chosen, qualities=[[1, *QUALITIES], *lines])
-
-
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, path_type=Path))
 @click.argument("effort", type=click.Choice(EFFORTS))
@@ -171,10 +100,20 @@ def main(
         chosen = dataclasses.replace(
             chosen, **{name: getattr(tuning(like, tune), name) for name in names}
         )
+
+    def trip(pixels: Pixels, tried: Tuning, step: float) -> tuple[int, Pixels]:
+        return round_trip(pixels, effort, tried, step)
+
     if nudged := [name for name in fields if name in NUDGES]:
-        chosen = descend(crops, effort, tune, chosen, nudged, updates)
+        start = chosen
+        chosen = descend(
+            crops,
+            lambda crop, rng: Case(trip, SHARES[tune], crop, start, ordinary_step(start, rng)),
+            lambda moves: moved(start, nudged, moves),
+            updates,
+        )
     if "qualities" in fields:
-        chosen = match_qualities(crops[:64], effort, chosen)
+        chosen = dataclasses.replace(chosen, qualities=match_qualities(crops[:64], trip, chosen))
     write_tuning(TABLES / f"{effort}-{tune}.json", chosen)
 
 

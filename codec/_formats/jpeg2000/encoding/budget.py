@@ -15,8 +15,10 @@ from codec import _kernels
 from codec._base.search import find_crossing
 from codec._formats.jpeg2000.encoding.coder import Coder
 
-_MAGNITUDES = np.array(_kernels.jpeg2000_survey_bins())
-_LOG_MAGNITUDES = np.log2(_MAGNITUDES)
+_LOG_MAGNITUDES = np.log2(_kernels.jpeg2000_survey_bins())
+# The octaves above the step for which a tuning lists a coefficient's bits. Each further one adds 1.
+LISTED_OCTAVES = (-0.25, 0, 0.25, 0.5, 1, 2, 3, 5)
+_FAR = 64
 # Factors on the price that each change a block's size by about a tenth, and what they can make up.
 _DEARER, _CHEAPER, _TRIMMABLE = 1.6, 0.5, 0.07
 _CLOSE = 0.004  # of the budget: what trimming aims to come within
@@ -26,17 +28,17 @@ _HEADER_SLACK = 4  # bytes: trimming knows the packets' headers only by estimate
 
 
 class SizeModel:
-    """A coefficient among magnitudes of `m` steps takes `a / c * log2(1 + (m / b)**c)` bits."""
+    """Predicts the bits of each coefficient from the largest of a few around it."""
 
-    def __init__(self, counts: Sequence[int], numbers: Sequence[float]) -> None:
+    def __init__(self, counts: Sequence[int], bits: Sequence[float]) -> None:
         self._counts = np.array(counts, np.float64)
-        self._numbers = numbers
+        self._octaves = np.array([*LISTED_OCTAVES, LISTED_OCTAVES[-1] + _FAR])
+        self._bits = np.array([*bits, bits[-1] + _FAR])
 
     def size(self, step: float) -> float:
         """In bytes, and never 0."""
-        a, b, c = self._numbers
-        bits = np.logaddexp2(0, c * (_LOG_MAGNITUDES - (step + math.log2(b))))
-        return a / c * math.fsum((bits * self._counts).tolist()) / 8 + 1
+        bits = np.interp(_LOG_MAGNITUDES - step, self._octaves, self._bits)
+        return float((bits * self._counts).sum()) / 8 + 1
 
     def slope(self, step: float) -> float:
         """By how much the log of the size falls, for an octave."""

@@ -27,7 +27,7 @@ class Habits:
     rounding: dict[str, Any]  # Jpeg2000Rounding of core/jpeg2000/encode/recipe.h
     least_slope: float  # as in its Jpeg2000Trial
     shift: float  # added to the step of a quality, in octaves
-    bits: list[float]  # as `SizeModel` takes them
+    bits: list[float]  # of a coefficient, at each of `LISTED_OCTAVES`
 
 
 def _read(name: str) -> Any:

@@ -14,7 +14,7 @@ typedef struct Jpeg2000Encoder Jpeg2000Encoder;
 Status jpeg2000_open_encoder(Context *ctx, const Image *image, const Jpeg2000Layout *layout,
                              bool keep, Jpeg2000Encoder **encoder);
 
-/* A survey counts short columns of coefficients by their mean magnitude in steps. Bin `i` starts at
+/* A survey counts short columns of coefficients by their largest magnitude in steps. Bin `i` starts at
  * 2^(i / BINS_PER_OCTAVE + LOWEST_OCTAVE), and the bins of an octave are equally wide. */
 enum {
     JPEG2000_BINS_PER_OCTAVE = 4,

@@ -206,15 +206,16 @@ static void survey(const Jpeg2000Coefficients *block, float step,
     const int width = block->shape.width, height = block->shape.height;
     const int shift = FLOAT_MANTISSA_BITS - (bit_length(JPEG2000_BINS_PER_OCTAVE) - 1);
     const int first_bin = (FLOAT_BIAS + JPEG2000_LOWEST_OCTAVE) * JPEG2000_BINS_PER_OCTAVE;
+    const float per_step = 1 / step;
     for (int top = 0; top < height; top += 2 * STRIPE_ROWS) {
         const int rows = MIN(height - top, STRIPE_ROWS);
         const int stands_for = MIN(height - top, 2 * STRIPE_ROWS);
-        const float to_mean = 1 / (step * (float)rows);
         for (int x = 0; x < width; x += N32) {
             const vi32 mask = inside(x, width) & INT32_MAX;
-            vf32 sum = {0};
-            for (int y = top; y < top + rows; y++) sum += (vf32)coefficients_at(block, x, y, mask);
-            const vi32 bins = max_i32(((vi32)(sum * to_mean) >> shift) - first_bin, splat_i32(0));
+            vi32 largest = {0};
+            for (int y = top; y < top + rows; y++)
+                largest = max_i32(largest, coefficients_at(block, x, y, mask));
+            const vi32 bins = max_i32(((vi32)((vf32)largest * per_step) >> shift) - first_bin, splat_i32(0));
             for (int i = 0; i < MIN(N32, width - x); i += 2)
                 counts[MIN(bins[i], JPEG2000_SURVEY_BINS - 1)] +=
                     stands_for * MIN(width - x - i, 2);

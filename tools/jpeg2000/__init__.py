@@ -1,0 +1,1 @@
+"""Fits the tunings of the JPEG 2000 encoders."""
