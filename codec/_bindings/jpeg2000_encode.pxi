@@ -24,7 +24,7 @@ cdef extern from "jpeg2000/encode/encode.h" nogil:
         float prices[JPEG2000_KINDS][JPEG2000_ENCODER_BANDS]
         Jpeg2000Rounding rounding
         c_bool measure
-        float least_slope
+        float search_slope, least_slope
 
     ctypedef struct Jpeg2000Encoder:
         pass
@@ -96,7 +96,8 @@ cdef class Jpeg2000Blocks:
         for kind in range(JPEG2000_KINDS):
             memcpy(to.steps[kind], &steps[kind, 0], bands * sizeof(float))
             memcpy(to.prices[kind], &prices[kind, 0], bands * sizeof(float))
-        to.rounding, to.measure, to.least_slope = trial.rounding, trial.measure, trial.least_slope
+        to.rounding, to.measure = trial.rounding, trial.measure
+        to.search_slope, to.least_slope = trial.search_slope, trial.least_slope
         return require(jpeg2000_trial_is_valid(to, &self.layout), "a trial within its ranges")
 
     def survey(self, trial):

@@ -17,7 +17,7 @@ LAYOUT = check_options(REQUEST, 1, None, 64, 1, "LRCP").layout(
     REQUEST, reversible=False, exact_alpha=False
 )
 ONES = np.ones((4, 4), np.float32)
-TRIAL = Trial(ONES, ONES, habits("jpeg2000", "best", "psnr").rounding, True, 0)
+TRIAL = Trial(ONES, ONES, habits("jpeg2000", "best", "psnr").rounding, 0.1, True, 0)
 
 
 def blocks(pixels=PIXELS[:20, :20], bits=8, **changes):

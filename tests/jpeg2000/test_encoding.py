@@ -74,7 +74,8 @@ def test_peers_read_lossy_files_as_we_do(format, data, quality):
     # imagecodecs does not clamp what OpenJPH gives it, so samples beyond the range wrap around.
     low = -(1 << bits - 1) if image.dtype.kind == "i" else 0
     inside = (decoded > low) & (decoded < low + (1 << bits) - 1) | (format == "jpeg2000")
-    assert largest_error(theirs * inside, decoded * inside) <= 1 + (bits > 12)
+    # OpenJPEG has one of the wavelet's gains to only four digits.
+    assert largest_error(theirs * inside, decoded * inside) <= (1 if bits <= 12 else 8)
     if quality == 100:
         assert largest_error(decoded, image) <= 0.06 * 2**bits
 
@@ -103,7 +104,7 @@ def test_the_deepest_transform_of_the_harshest_samples(format, bits):
     "keywords", [{"lossless": True}, {"effort": "fast"}, {"effort": "best"}, {"bpp": 1.5}]
 )
 def test_every_tier_writes_the_same_bytes(format, keywords, tier):
-    pictures = photo(75, 141), photo(40, 13), noise((21, 70, 4), 12) // 16 + np.uint16(60000)
+    pictures = photo(75, 141), photo(300, 13), noise((41, 70, 4), 16)
     files = [codec.encode(picture, format, **keywords) for picture in pictures]
     _kernels.set_tier("baseline")
     assert files == [codec.encode(picture, format, **keywords) for picture in pictures]
@@ -112,7 +113,8 @@ def test_every_tier_writes_the_same_bytes(format, keywords, tier):
 @each_format
 @pytest.mark.parametrize("channels", [2, 4])
 def test_alpha_is_exact(format, channels):
-    alpha = np.tri(64, 80, dtype=np.uint8) * 255
+    alpha = np.zeros((64, 80), np.uint8)
+    alpha[10:40, 21:50] = 255
     image = np.dstack([photo(64, 80)[:, :, : channels - 1], alpha])
     for control in {"quality": 20}, {"bpp": 3}:
         data = codec.encode(image, format, boxes=False, **control)

@@ -18,7 +18,7 @@ from codec._formats.encoder import EFFORTS, TUNES, Request
 from codec._formats.jpeg2000.encoding import tuning
 from codec._formats.jpeg2000.encoding.budget import LISTED_OCTAVES, SizeModel
 from codec._formats.jpeg2000.encoding.coder import Coder
-from codec._formats.jpeg2000.encoding.options import DEFAULT_BLOCK, check_options
+from codec._formats.jpeg2000.encoding.options import check_options
 from codec._formats.jpeg2000.encoding.tuning import Habits, Weights
 from codec._formats.qualities import USUAL_BUSYNESS, step_for_quality
 from codec._metadata import NO_METADATA
@@ -49,7 +49,7 @@ class Tuning(NamedTuple):
 
     def coder(self, pixels: Pixels) -> Coder:
         request = Request(self.format, pixels, 8, "", "", NO_METADATA, 1)
-        options = check_options(request, None, None, DEFAULT_BLOCK, 1, "LRCP")
+        options = check_options(request, None, None, None, 1, "LRCP")
         return Coder(request, options, self.weights, self.habits)
 
     def step_at(self, quality: float) -> float:
@@ -84,7 +84,8 @@ def moved(start: Tuning, fields: Sequence[str], moves: NDArray[Any]) -> Tuning:
     if "rounding" in fields:
         rounding = {name: scaled(value) for name, value in habits.rounding.items()}
         rounding["rounds"] = habits.rounding["rounds"]
-        habits = replace(habits, rounding=rounding, least_slope=scaled(habits.least_slope))
+        slopes = scaled(habits.search_slope), scaled(habits.least_slope)
+        habits = Habits(rounding, *slopes, habits.shift, habits.bits)
     return Tuning(format, weights, habits)
 
 

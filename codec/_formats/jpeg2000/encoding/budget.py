@@ -68,8 +68,7 @@ class BudgetFit:
             self._aim = self._budget, self._budget + margin
         else:
             self._aim = self._budget - margin - _HEADER_SLACK, self._budget - _HEADER_SLACK
-        self._model = SizeModel(coder.survey(), coder.habits.bits)
-        self.predicted_step = self._model.step_for(self._budget, finest, coarsest)
+        self.model = SizeModel(coder.survey(), coder.habits.bits)
 
     def _trimmed(self, size: int) -> int:
         least, most = self._aim
@@ -103,14 +102,14 @@ class BudgetFit:
         return math.log(plain_size / (self._budget + 0.5))
 
     def run(self) -> bytes:
-        step, span = self.predicted_step, self._coarsest - self._finest
+        step = self.model.step_for(self._budget, self._finest, self._coarsest)
         find_crossing(
             self._excess,
             -self._coarsest,
             -self._finest,
             False,
             lambda: self._is_done,
-            first_share=(self._coarsest - step) / span,
-            first_slope=self._model.slope(step),
+            first_share=(self._coarsest - step) / (self._coarsest - self._finest),
+            first_slope=self.model.slope(step),
         )
         return self._best

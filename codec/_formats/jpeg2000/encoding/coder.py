@@ -44,7 +44,8 @@ class Coder:
     def _trial(self, step: float, for_cutting: bool) -> Trial:
         measure = for_cutting or len(self._shares) > 1 or self._least_slope > 0
         steps = self._steps * (math.exp2(step) * self.unit)
-        return Trial(steps, self._prices, self.habits.rounding, measure, self._least_slope)
+        rounding, search_slope = self.habits.rounding, self.habits.search_slope
+        return Trial(steps, self._prices, rounding, search_slope, measure, self._least_slope)
 
     def survey(self) -> list[int]:
         """The counts of `jpeg2000_survey_bins`, at step 0."""

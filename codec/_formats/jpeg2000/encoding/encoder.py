@@ -14,16 +14,16 @@ from codec._formats.jpeg2000 import capacity
 from codec._formats.jpeg2000.container import Container
 from codec._formats.jpeg2000.encoding.budget import BudgetFit
 from codec._formats.jpeg2000.encoding.coder import Coder
-from codec._formats.jpeg2000.encoding.options import DEFAULT_BLOCK, check_options, has_alpha
+from codec._formats.jpeg2000.encoding.options import check_options, has_alpha
 from codec._formats.jpeg2000.encoding.tuning import habits, weights
 from codec._formats.qualities import busyness, step_for_quality
 
 # Steps are base-2 logarithms. In 8-bit units, this one leaves nothing to code.
 _COARSEST = 20
-# The rest are in a sample's own units. This one changes next to no sample.
+# In a sample's own units, this one changes next to no sample.
 _FINEST = -3
-# At steps below these, a lossless file may be smaller than that of a quality, or fit a budget.
-_NEARLY_LOSSLESS, _MAY_FIT_LOSSLESS = 0, 1.5
+# A lossless file is seldom less than this share of what is predicted for a step of one unit.
+_LOSSLESS_SHARE = 0.35
 # Alpha stays exact while that takes no more than this share of a budget.
 _ALPHA_SHARE = 0.5
 # Text and drawings take fewer bytes with few levels or none.
@@ -47,7 +47,7 @@ class Jpeg2000Encoder(Encoder):
         request: Request,
         levels: int | None = None,
         tile: int | tuple[int, int] | None = None,
-        block: int | tuple[int, int] = DEFAULT_BLOCK,
+        block: int | tuple[int, int] | None = None,
         layers: int = 1,
         progression: str = "LRCP",
         boxes: bool = True,
@@ -84,7 +84,7 @@ class Jpeg2000Encoder(Encoder):
         step = step_for_quality(self._weights.qualities, quality, busy) + self._habits.shift
         codestream = self._coder(exact_alpha=has_alpha(self.request)).codestream(step)
         lossy = self._container.wrap(codestream)
-        if step < self._sample_step + _NEARLY_LOSSLESS:
+        if step < self._sample_step:
             return min(self.lossless(), lossy, key=len)
         return lossy
 
@@ -107,7 +107,7 @@ class Jpeg2000Encoder(Encoder):
         exact_alpha = has_alpha(self.request) and self._exact_alpha_size() <= _ALPHA_SHARE * room
         coder = self._coder(exact_alpha=exact_alpha, tries_again=True)
         fit = BudgetFit(coder, room, self._sample_step + _FINEST, _COARSEST)
-        may_fit = fit.predicted_step < self._sample_step + _MAY_FIT_LOSSLESS
+        may_fit = room >= _LOSSLESS_SHARE * fit.model.size(self._sample_step)
         if may_fit and len(exact := self.lossless()) <= budget:
             return exact
         return self._container.wrap(fit.run())

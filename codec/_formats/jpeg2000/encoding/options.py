@@ -18,8 +18,9 @@ MAX_TILES = 65535
 _BLOCK_SIDES = tuple(2**log for log in range(2, 11))
 _MAX_BLOCK_SAMPLES = 4096
 
-DEFAULT_BLOCK = 64
-_USUAL_LEVELS = 5
+# Where no quad is empty, the HT coder does a little better on wide blocks.
+_USUAL_BLOCK, _LOSSLESS_HT_BLOCK = (64, 64), (128, 32)
+_USUAL_LEVELS = 6
 # Beyond a camera's picture, one is mostly read in parts. Other programs hold a whole tile at once.
 _TILED_PIXELS, _TILE_SIDE = 2**26, 1024
 # From here on precincts and lists of lengths cost next to nothing, and make a region cheap.
@@ -73,18 +74,20 @@ def _default_levels(tile: Size) -> int:
 class Options(NamedTuple):
     levels: int
     tile: Size
-    block: Size
+    block: Size | None
     layers: int
     progression: str
 
     def layout(self, request: Request, *, reversible: bool, exact_alpha: bool) -> dict[str, Any]:
         """Jpeg2000Layout of core/jpeg2000/encode/recipe.h."""
         height, width, _ = request.pixels.shape
-        block_logs = [side.bit_length() - 1 for side in self.block]
+        is_ht = request.format == "htj2k"
+        block = self.block or (_LOSSLESS_HT_BLOCK if is_ht and reversible else _USUAL_BLOCK)
+        block_logs = [side.bit_length() - 1 for side in block]
         has_precincts = self.tile[0] * self.tile[1] > _LARGE_PIXELS
         precinct_log = max(_PRECINCT_LOG, max(block_logs) + 1) if has_precincts else _NO_PRECINCTS
         return {
-            "high_throughput": request.format == "htj2k",
+            "high_throughput": is_ht,
             "reversible": reversible,
             "is_signed": request.signed,
             "color_transform": has_color(request),
@@ -126,7 +129,7 @@ def check_options(
     return Options(
         _default_levels(tile) if levels is None else integer("levels", levels, 0, MAX_LEVELS),
         tile,
-        _block(block),
+        None if block is None else _block(block),
         integer("layers", layers, 1, MAX_LAYERS),
         one_of("progression", progression, PROGRESSIONS),
     )

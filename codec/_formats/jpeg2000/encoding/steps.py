@@ -29,6 +29,7 @@ class Trial(NamedTuple):
     steps: Table
     prices: Table
     rounding: dict[str, Any]
+    search_slope: float
     measure: bool
     least_slope: float
 

@@ -25,7 +25,8 @@ class Habits:
     """What suits one block coder, at one effort and tune."""
 
     rounding: dict[str, Any]  # Jpeg2000Rounding of core/jpeg2000/encode/recipe.h
-    least_slope: float  # as in its Jpeg2000Trial
+    search_slope: float  # as in its Jpeg2000Trial
+    least_slope: float  # the same
     shift: float  # added to the step of a quality, in octaves
     bits: list[float]  # of a coefficient, at each of `LISTED_OCTAVES`
 

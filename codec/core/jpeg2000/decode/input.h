@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/source.h"
-#include "jpeg2000/decode/arena.h"
+#include "jpeg2000/common/arena.h"
 
 /* The most that can be viewed at once. It holds any marker segment. */
 enum { JPEG2000_MAX_VIEW = 128 << 10 };

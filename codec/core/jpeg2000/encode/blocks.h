@@ -11,6 +11,3 @@ Jpeg2000Step jpeg2000_trial_step(const Jpeg2000Encoder *encoder, Jpeg2000Kind ki
 /* Codes a block into `result`, with `factor` times the trial's prices. */
 Status jpeg2000_code_block(const Jpeg2000Encoder *encoder, Jpeg2000Worker *worker,
                            const Jpeg2000Visit *visit, float factor, Jpeg2000Block *result);
-
-/* Frees the bytes and cuts of all blocks that a worker has coded. */
-void jpeg2000_forget_blocks(Context *ctx, Jpeg2000Worker *worker);

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/jobs.h"
+#include "jpeg2000/common/arena.h"
 #include "jpeg2000/ebcot/ebcot.h"
 #include "jpeg2000/encode/encode.h"
 #include "jpeg2000/encode/quantize.h"
@@ -60,12 +61,6 @@ typedef struct {
     int32_t *samples;
 } Jpeg2000Stage;
 
-/* Memory that stays where it is until the next trial. Each chunk starts with the one before. */
-typedef struct {
-    void **chunk;
-    size_t used, capacity;
-} Jpeg2000Arena;
-
 /* What one thread works with. */
 typedef struct {
     DwtAnalysis analyses[JPEG2000_COLORS];
@@ -75,7 +70,7 @@ typedef struct {
     Jpeg2000QuantizerScratch *scratch;
     EbcotEncoder *ebcot;
     HtEncoder *ht;
-    Jpeg2000Arena arena;
+    Jpeg2000Arena arena; /* the bytes and cuts of the blocks that it has coded in this trial */
 } Jpeg2000Worker;
 
 struct Jpeg2000Encoder {

@@ -33,8 +33,9 @@ bool jpeg2000_layout_is_valid(const Jpeg2000Layout *layout, const Image *image) 
 /* The bounds are far from any use. They keep every sum of the rounding finite and positive. */
 bool jpeg2000_trial_is_valid(const Jpeg2000Trial *trial, const Jpeg2000Layout *layout) {
     const Jpeg2000Rounding *r = &trial->rounding;
-    const float numbers[] = {r->crowded, r->alone,    r->rare,  r->along,
-                             r->across,  r->diagonal, r->carry, trial->least_slope};
+    const float numbers[] = {r->crowded,        r->alone,    r->rare,  r->along,
+                             r->across,         r->diagonal, r->carry, trial->search_slope,
+                             trial->least_slope};
     bool valid = within(r->rounds, 0, 8) && !(trial->measure && layout->high_throughput);
     for (int i = 0; i < COUNT_OF(numbers); i++) valid &= within(numbers[i], 0, 100);
     for (int kind = 0; kind < JPEG2000_KINDS; kind++) {

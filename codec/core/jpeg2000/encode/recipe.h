@@ -49,6 +49,9 @@ typedef struct {
     float steps[JPEG2000_KINDS][JPEG2000_MAX_BANDS];
     float prices[JPEG2000_KINDS][JPEG2000_MAX_BANDS]; /* 1 is usual */
     Jpeg2000Rounding rounding;
+    /* Unless it is 0, each block is tried at several prices, and a bit counts as this many squared
+     * steps of error. Both slopes are multiplied by the band's price. */
+    float search_slope;
     /* The rest is for Part 1. Without measuring, a block can only be kept whole. */
     bool measure;
     float least_slope; /* passes that save fewer squared steps for a bit are dropped */

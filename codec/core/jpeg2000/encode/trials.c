@@ -39,7 +39,7 @@ Status jpeg2000_code(Jpeg2000Encoder *encoder, const Jpeg2000Trial *trial) {
     assert(jpeg2000_trial_is_valid(trial, &encoder->layout));
     encoder->trial = *trial;
     for (int w = 0; w < encoder->worker_count; w++)
-        jpeg2000_forget_blocks(encoder->ctx, &encoder->workers[w]);
+        jpeg2000_arena_release(encoder->ctx, &encoder->workers[w].arena);
     return jpeg2000_visit_blocks(encoder, code_block, encoder);
 }
 

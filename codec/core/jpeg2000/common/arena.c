@@ -1,4 +1,4 @@
-#include "jpeg2000/decode/arena.h"
+#include "jpeg2000/common/arena.h"
 
 #include "platform/pages.h"
 
