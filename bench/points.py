@@ -7,7 +7,7 @@ was stopped goes on where it was. ``CODEC_BENCH_POINTS`` may name another folder
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -63,14 +63,17 @@ def _point(image: Pixels, coder: rd.Codec, setting: Any) -> dict[str, Any]:
     return dict(json.loads(path.read_bytes()))
 
 
-def measure(kind: str, codecs: Sequence[str]) -> rd.Results:
-    """The codecs, at all their settings, on the "photographs" or the "screenshots"."""
-    coders = [_find_codec(name) for name in codecs]
+def measure_pictures(pictures: Mapping[str, Pixels], coders: Sequence[rd.Codec]) -> rd.Results:
     return rd.Results(
         [
             Row(coder.name, name, str(setting), **_point(image, coder, setting))
-            for name, image in PICTURES[kind]().items()
+            for name, image in pictures.items()
             for coder in coders
             for setting in coder.settings
         ]
     )
+
+
+def measure(kind: str, codecs: Sequence[str]) -> rd.Results:
+    """The codecs, at all their settings, on the "photographs" or the "screenshots"."""
+    return measure_pictures(PICTURES[kind](), [_find_codec(name) for name in codecs])

@@ -141,7 +141,7 @@ def fit(
         )
     _, weights, habits = chosen
     if "qualities" in fields:
-        weights = replace(weights, qualities=match_qualities(crops[:32], round_trip, chosen))
+        weights = replace(weights, qualities=match_qualities(crops[:96], round_trip, chosen))
     if "shift" in fields:
         usual = Tuning.stored("jpeg2000", "balanced", tune)
         habits = replace(habits, shift=fit_shift(crops[:12], chosen, usual))

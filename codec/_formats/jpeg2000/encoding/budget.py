@@ -83,21 +83,24 @@ class BudgetFit:
         is_near = size <= (1 + _CUTTABLE) * self._budget
         return self._coder.can_cut and (is_near or self._trials >= _CUTTING_TRIALS)
 
+    def _is_better(self, size: int) -> bool:
+        """Than the best so far: one that fits, and then the nearer to the budget."""
+        best = len(self._best)
+        if size <= self._budget:
+            return not size <= best <= self._budget
+        return not 0 < best <= size
+
     def _excess(self, level: float) -> float:
         coder = self._coder
         coder.code(-level, for_cutting=coder.can_cut)
         self._trials += 1
         plain_size = coder.fit()
         size = self._trimmed(plain_size)
-        self._is_done = self._is_good(size)
+        is_good = self._is_good(size)
         if coder.can_cut and size > self._budget:
             size = coder.fit(self._budget)
-        fits, best_fits = size <= self._budget, 0 < len(self._best) <= self._budget
-        if fits:
-            is_better = self._is_done or not best_fits or size > len(self._best)
-        else:
-            is_better = not self._best or size < len(self._best)
-        if is_better:
+        self._is_done = is_good and size <= self._budget
+        if self._is_done or self._is_better(size):
             self._best = coder.blocks.write()
         return math.log(plain_size / (self._budget + 0.5))
 

@@ -102,15 +102,23 @@ class Jpeg2000Encoder(Encoder):
         alpha = np.ascontiguousarray(self.request.pixels[:, :, -1:])
         return len(self._reversible(replace(self.request, pixels=alpha), self._options.levels))
 
+    def _budget_fit(self, room: int, *, exact_alpha: bool) -> BudgetFit:
+        coder = self._coder(exact_alpha=exact_alpha, tries_again=True)
+        return BudgetFit(coder, room, self._sample_step + _FINEST, _COARSEST)
+
     def cut_to(self, budget: int) -> bytes:
         room = budget - self._container.overhead
         exact_alpha = has_alpha(self.request) and self._exact_alpha_size() <= _ALPHA_SHARE * room
-        coder = self._coder(exact_alpha=exact_alpha, tries_again=True)
-        fit = BudgetFit(coder, room, self._sample_step + _FINEST, _COARSEST)
+        fit = self._budget_fit(room, exact_alpha=exact_alpha)
         may_fit = room >= _LOSSLESS_SHARE * fit.model.size(self._sample_step)
-        if may_fit and len(exact := self.lossless()) <= budget:
+        exact = self.lossless() if may_fit else None
+        if exact and len(exact) <= budget:
             return exact
-        return self._container.wrap(fit.run())
+        codestream = fit.run()
+        if exact_alpha and len(codestream) > room:  # the headers take the rest
+            codestream = self._budget_fit(room, exact_alpha=False).run()
+        lossy = self._container.wrap(codestream)
+        return min(lossy, exact or lossy, key=len)
 
 
 class Htj2kEncoder(Jpeg2000Encoder):

@@ -8,6 +8,7 @@
 enum { STRIPE_ROWS = 4, FLOAT_MANTISSA_BITS = 23, FLOAT_BIAS = 127 };
 
 #define NEAREST_THRESHOLD 0.75f /* halfway between 0, and what a decoder makes of 1 */
+#define MOST_CARRIED 0.5f       /* which keeps a larger magnitude within one step */
 /* Before any is rounded, presence rises from 0 to 1 over the magnitudes where thresholds lie. */
 #define PRESENCE_RISE 2.5f
 
@@ -139,7 +140,8 @@ static Rule rule_for(const Jpeg2000BlockShape *shape, const Jpeg2000Quantizer *q
 INLINE vi32 rounded(vi32 coefficient, vf32 rise, const Rule *rule) {
     const int32_t one = 1 << rule->lowest_bit;
     const vf32 magnitude = (vf32)(coefficient & INT32_MAX) * rule->per_step;
-    const vi32 larger = max_i32(truncate_to_i32(magnitude - rise * rule->carry), splat_i32(1));
+    const vf32 lowered = magnitude - min_f32(rise * rule->carry, splat_f32(MOST_CARRIED));
+    const vi32 larger = max_i32(truncate_to_i32(lowered), splat_i32(1));
     const vi32 least = (larger << rule->lowest_bit) & (magnitude >= NEAREST_THRESHOLD + rise);
     const vi32 exact = truncate_to_i32(magnitude * (float)one);
     return min_i32(max_i32(exact, least), least + (one - 1)) | (coefficient & INT32_MIN);
@@ -215,7 +217,8 @@ static void survey(const Jpeg2000Coefficients *block, float step,
             vi32 largest = {0};
             for (int y = top; y < top + rows; y++)
                 largest = max_i32(largest, coefficients_at(block, x, y, mask));
-            const vi32 bins = max_i32(((vi32)((vf32)largest * per_step) >> shift) - first_bin, splat_i32(0));
+            const vi32 bins =
+                max_i32(((vi32)((vf32)largest * per_step) >> shift) - first_bin, splat_i32(0));
             for (int i = 0; i < MIN(N32, width - x); i += 2)
                 counts[MIN(bins[i], JPEG2000_SURVEY_BINS - 1)] +=
                     stands_for * MIN(width - x - i, 2);
