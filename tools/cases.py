@@ -90,11 +90,12 @@ def as_jpeg(pixels: Pixels, quality: int) -> Pixels:
 def match_qualities(
     crops: Sequence[Pixels], round_trip: RoundTrip[T], chosen: T
 ) -> list[list[float]]:
-    """For each quality, a line from busyness to the step with libjpeg's SSIMULACRA 2."""
+    """For each quality, a plane from busyness to the step with libjpeg's SSIMULACRA 2."""
     steps, score, matched = np.arange(10, -3, -2.0), DECIBELS["ssimulacra2"], []
     for crop in crops:
         ours = [score(crop, round_trip(crop, chosen, step)[1]) for step in steps]
         matched.append(np.interp([score(crop, as_jpeg(crop, q)) for q in QUALITIES], ours, steps))
-    slopes, heights = np.polyfit([busyness(crop, 8) - USUAL_BUSYNESS for crop in crops], matched, 1)
-    lines = np.round([[heights[0] + 1, *heights], [slopes[0], *slopes]], 3).tolist()
-    return [[1, *QUALITIES], *lines]
+    offsets = np.subtract([busyness(crop, 8) for crop in crops], USUAL_BUSYNESS)
+    lines = np.linalg.lstsq(np.column_stack([np.ones(len(crops)), offsets]), matched)[0]
+    at_quality_1 = lines[:, 0] + [1, 0, 0]
+    return [[1, *QUALITIES], *np.column_stack([at_quality_1, lines]).round(3).tolist()]

@@ -25,7 +25,7 @@ class Tuning:
     strengths: list[float]  # of the filter, for brightness and for colour
     qualities: list[list[float]]  # qualities; the steps that look like libjpeg's; their slopes
 
-    def step_at(self, quality: float, busyness: float = USUAL_BUSYNESS) -> float:
+    def step_at(self, quality: float, busyness: tuple[float, float] = USUAL_BUSYNESS) -> float:
         return step_for_quality(self.qualities, quality, busyness)
 
 
