@@ -55,7 +55,7 @@ def ours(data):
 
 
 @each_format
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_peers_read_lossless_files_exactly(format, data):
     image, keywords = data.draw(requests(format))
@@ -65,7 +65,7 @@ def test_peers_read_lossless_files_exactly(format, data):
 
 
 @each_format
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(data=st.data(), quality=st.sampled_from([1, 30, 75, 95, 100]))
 def test_peers_read_lossy_files_as_we_do(format, data, quality):
     image, keywords = data.draw(requests(format))

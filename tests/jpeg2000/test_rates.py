@@ -11,6 +11,7 @@ import codec
 from codec._formats.encoder import EFFORTS, TUNES
 from codec._formats.jpeg2000.encoding import coder
 from codec._formats.jpeg2000.encoding import options as defaults
+from codec._formats.jpeg2000.encoding.budget import BudgetFit
 from codec.metrics import psnr, ssimulacra2
 from tests.jpeg2000.codestreams import FORMATS, packet_lengths, tile_parts
 from tests.support import images, noise, photo, pillow_decode, pillow_encode
@@ -23,13 +24,13 @@ PHOTO = photo(256, 320)
 @pytest.mark.parametrize("effort", EFFORTS)
 @pytest.mark.parametrize("tune", TUNES)
 def test_budgets_are_filled_in_few_trials(format, effort, tune, monkeypatch):
-    trials, code = [], coder.Coder.code
-    monkeypatch.setattr(coder.Coder, "code", lambda *a, **k: trials.append(code(*a, **k)))
+    trials, trial = [], BudgetFit._excess
+    monkeypatch.setattr(BudgetFit, "_excess", lambda *each: trials.append(each) or trial(*each))
     budgets = 3000, 10_000, 30_000
     for budget in budgets:
         data = codec.encode(PHOTO, format, max_bytes=budget, effort=effort, tune=tune)
         assert 0.993 * budget <= len(data) <= budget
-    assert len(trials) <= 2 * len(budgets)
+    assert len(budgets) <= len(trials) <= 2 * len(budgets)
 
 
 @each_format

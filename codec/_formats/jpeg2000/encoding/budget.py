@@ -24,6 +24,7 @@ _DEARER, _CHEAPER, _TRIMMABLE = 1.6, 0.5, 0.07
 _CLOSE = 0.004  # of the budget: what trimming aims to come within
 _CUTTABLE = 0.02  # cutting off more than this share loses more than another trial is worth
 _CUTTING_TRIALS = 3  # after these, Part 1 takes any trial that is large enough
+_USUAL_HEADERS = 200  # bytes of markers, which the prediction leaves out
 _HEADER_SLACK = 4  # bytes: trimming knows the packets' headers only by estimate
 
 
@@ -105,7 +106,8 @@ class BudgetFit:
         return math.log(plain_size / (self._budget + 0.5))
 
     def run(self) -> bytes:
-        step = self.model.step_for(self._budget, self._finest, self._coarsest)
+        for_blocks = max(self._budget - _USUAL_HEADERS, 1)
+        step = self.model.step_for(for_blocks, self._finest, self._coarsest)
         find_crossing(
             self._excess,
             -self._coarsest,
