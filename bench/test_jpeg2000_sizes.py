@@ -30,7 +30,7 @@ BD_RATES = {
 }
 RATES = (0.115, 0.25, 0.5, 0.9, 1.5, 2.4)  # bits per pixel, around those of the peer
 QUALITY_GAP = 3  # points of SSIMULACRA 2
-LEAST_FILL = 0.98
+LEAST_FILL = 0.99
 BOX_SHARE = 0.0005  # of a lossless file of Part 1, in which an encoder has next to no choice
 BYTES_PER_PIXEL = 1.5
 

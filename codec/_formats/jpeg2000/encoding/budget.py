@@ -65,24 +65,29 @@ class BudgetFit:
         self._trials, self._is_done = 0, False
         self._best = b""
         margin = int(_CLOSE * self._budget)
-        if coder.can_cut:
-            self._aim = self._budget, self._budget + margin
-        else:
-            self._aim = self._budget - margin - _HEADER_SLACK, self._budget - _HEADER_SLACK
+        self._just_over = self._budget, self._budget + margin
+        self._just_under = self._budget - margin - _HEADER_SLACK, self._budget - _HEADER_SLACK
         self.model = SizeModel(coder.survey(), coder.habits.bits)
 
-    def _trimmed(self, size: int) -> int:
-        least, most = self._aim
+    def _trimmed(self, size: int, least: int, most: int) -> int:
         if least <= size <= most or abs(size / self._budget - 1) > _TRIMMABLE:
             return size
         self._coder.blocks.trim(_DEARER if size > most else _CHEAPER, least - size, most - size)
         return self._coder.fit()
 
-    def _is_good(self, size: int) -> bool:
-        if size <= self._budget:
-            return size >= (1 - _CLOSE) * self._budget - 2 * _HEADER_SLACK
-        is_near = size <= (1 + _CUTTABLE) * self._budget
-        return self._coder.can_cut and (is_near or self._trials >= _CUTTING_TRIALS)
+    def _fills(self, size: int) -> bool:
+        return (1 - _CLOSE) * self._budget - 2 * _HEADER_SLACK <= size <= self._budget
+
+    def _corrected(self, size: int) -> tuple[int, int]:
+        """The size of the trial with all its passes, and with those that are chosen."""
+        coder = self._coder
+        if coder.can_cut:
+            size = self._trimmed(size, *self._just_over)
+            if self._fills(cut := coder.fit(self._budget)):
+                return size, cut
+        # In a small picture, whole passes may be too large to fill a budget with.
+        size = self._trimmed(size, *self._just_under)
+        return size, coder.fit(self._budget) if coder.can_cut else size
 
     def _is_better(self, size: int) -> bool:
         """Than the best so far: one that fits, and then the nearer to the budget."""
@@ -96,11 +101,9 @@ class BudgetFit:
         coder.code(-level, for_cutting=coder.can_cut)
         self._trials += 1
         plain_size = coder.fit()
-        size = self._trimmed(plain_size)
-        is_good = self._is_good(size)
-        if coder.can_cut and size > self._budget:
-            size = coder.fit(self._budget)
-        self._is_done = is_good and size <= self._budget
+        whole, size = self._corrected(plain_size)
+        cuts_little = whole <= (1 + _CUTTABLE) * self._budget
+        self._is_done = self._fills(size) and (cuts_little or self._trials >= _CUTTING_TRIALS)
         if self._is_done or self._is_better(size):
             self._best = coder.blocks.write()
         return math.log(plain_size / (self._budget + 0.5))
