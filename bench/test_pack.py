@@ -23,7 +23,7 @@ PEERS = {
     "Lepton": lepton.compress_bytes,
     "JPEG XL": functools.partial(imagecodecs.jpegxl_encode_jpeg, numthreads=1),
 }
-ROUNDS = 3
+ROUNDS = {"fast": 3, "balanced": 3, "best": 1}  # long calls vary little
 THREAD_GAIN = 1.6
 
 
@@ -72,7 +72,7 @@ def test_speed(effort, name):
     for index in range(len(originals(name))):
         rounds = [
             {step: cpu_seconds(work, files[index]) for step, (work, files) in steps.items()}
-            for _ in range(ROUNDS)
+            for _ in range(ROUNDS[effort])
         ]
         for step in steps:
             totals[step] += min(seconds[step] for seconds in rounds)
@@ -100,7 +100,7 @@ def test_two_threads(benchmark, effort, step):
         f"{step}, {effort}, the largest camera file on two threads",
         functools.partial(work, threads=2),
         {"one": functools.partial(work, threads=1)},
-        rounds=ROUNDS if effort == "best" else 9,
+        rounds=2 * ROUNDS[effort],
         goal=f"{THREAD_GAIN}x",
     )
     assert ratio >= THREAD_GAIN
