@@ -21,7 +21,7 @@ from tests.support import extra_memory, pillow_decode, pillow_encode
 
 PEERS = {"jpeg2000": "openjpeg", "htj2k": "openjph"}
 METRICS = {"psnr": "psnr", "perceptual": "ssimulacra2"}
-# The most that each BD-rate may be, in percent, by effort: a little above docs/jpeg2000.md.
+# The most that each BD-rate may be, in percent, by effort.
 BD_RATES = {
     ("jpeg2000", "psnr"): (0, -2, -2),
     ("jpeg2000", "perceptual"): (-15, -15, -15),
