@@ -101,3 +101,10 @@ Status jpeg2000_report_flaw(const Jpeg2000Codestream *stream, Status flaw, int t
     context_warn(stream->ctx, "%s", message);
     return STATUS_OK;
 }
+
+Status jpeg2000_forgive(Jpeg2000Codestream *stream, Status status) {
+    if (status != STATUS_CORRUPT || !stream->partial) return status;
+    context_warn(stream->ctx, "%s", stream->ctx->message);
+    stream->ctx->status = STATUS_OK;
+    return STATUS_OK;
+}

@@ -10,6 +10,10 @@ typedef struct {
     Jpeg2000Extent packed; /* its share of what the PPM segments hold */
     int tile;
     int next; /* the tile's next part, or -1 */
+    /* After damage, parts may have been lost. Then it matters which of its tile's it claims to be.
+     */
+    bool follows_damage;
+    uint8_t number;
 } Jpeg2000TilePart;
 
 /* Where the tile parts are. */
@@ -17,9 +21,9 @@ typedef struct {
     Buffer parts;     /* Jpeg2000TilePart, in the file's order */
     int *first_parts; /* by tile, or -1 */
     bool is_walked;   /* rather than taken from TLM, or not made yet */
-    /* What follows the last part: EOC, the end of the file, or something else. */
+    /* Whether the parts lead to EOC, to the end of the file, or to something else. */
     Status ending; /* STATUS_OK, STATUS_TRUNCATED or STATUS_CORRUPT */
-    uint64_t end;  /* of that part */
+    uint64_t end;  /* of the last part */
 } Jpeg2000Index;
 
 typedef struct {
@@ -80,3 +84,7 @@ Status jpeg2000_spend_work(Jpeg2000Codestream *stream, uint64_t count, uint64_t 
  * call this. */
 Status jpeg2000_report_flaw(const Jpeg2000Codestream *stream, Status flaw, int tile,
                             const char *what);
+
+/* Returns `status`, except that a partial call turns STATUS_CORRUPT into a warning. No other thread
+ * may be at work. */
+Status jpeg2000_forgive(Jpeg2000Codestream *stream, Status status);

@@ -1,4 +1,5 @@
-/* Real writers get the numbers and counts of tile parts wrong, so only their order counts. */
+/* Real writers get the numbers and counts of tile parts wrong, so in a sound file only their order
+ * counts. */
 #include "jpeg2000/decode/index.h"
 
 #include "jpeg2000/decode/segments.h"
@@ -9,29 +10,39 @@ static int part_count(const Jpeg2000Index *index) {
     return (int)(index->parts.size / sizeof(Jpeg2000TilePart));
 }
 
-static Status add_part(Jpeg2000Codestream *stream, int tile, uint64_t length) {
+/* What SOT says of a part. */
+typedef struct {
+    int tile; /* -1 unless the segment is sound */
+    uint64_t length;
+    uint8_t number;
+} Sot;
+
+static Status add_part(Jpeg2000Codestream *stream, Sot sot, bool follows_damage) {
     Jpeg2000Index *index = &stream->index;
-    const uint64_t end = index->end + length;
-    const Jpeg2000TilePart part = {
-        {index->end, MIN(end, stream->input.source.size)}, end, .tile = tile};
+    const uint64_t end = index->end + sot.length;
+    const Jpeg2000TilePart part = {.extent = {index->end, MIN(end, stream->input.source.size)},
+                                   .claimed_end = end,
+                                   .tile = sot.tile,
+                                   .follows_damage = follows_damage,
+                                   .number = sot.number};
     index->end = part.extent.end;
     return buffer_append(stream->ctx, &index->parts, &part, sizeof part);
 }
 
-/* Sets `tile` to -1 unless a sound SOT segment starts there. */
-static Status read_sot(Jpeg2000Codestream *stream, uint64_t at, int *tile, uint64_t *length) {
-    *tile = -1;
+static Status read_sot(Jpeg2000Codestream *stream, uint64_t at, Sot *sot) {
+    sot->tile = -1;
     if (stream->input.source.size - at < JPEG2000_SOT_BYTES) return STATUS_OK;
     Jpeg2000Fields fields;
     TRY(jpeg2000_view_fields(&stream->input, (Jpeg2000Extent){at, at + JPEG2000_SOT_BYTES},
                              &fields));
-    const int marker = (int)jpeg2000_take_field(&fields, 2);
+    if (jpeg2000_take_field(&fields, 2) != JPEG2000_SOT) return STATUS_OK;
     const int size = (int)jpeg2000_take_field(&fields, 2) + JPEG2000_MARKER_BYTES;
-    const int number = (int)jpeg2000_take_field(&fields, 2);
-    *length = jpeg2000_take_field(&fields, 4);
-    if (marker == JPEG2000_SOT && size == JPEG2000_SOT_BYTES &&
-        number < jpeg2000_tile_count(stream) && (*length == 0 || *length >= JPEG2000_SOT_BYTES))
-        *tile = number;
+    const int tile = (int)jpeg2000_take_field(&fields, 2);
+    sot->length = jpeg2000_take_field(&fields, 4);
+    sot->number = (uint8_t)jpeg2000_take_field(&fields, 1);
+    if (size == JPEG2000_SOT_BYTES && tile < jpeg2000_tile_count(stream) &&
+        (sot->length == 0 || sot->length >= JPEG2000_SOT_BYTES))
+        sot->tile = tile;
     return STATUS_OK;
 }
 
@@ -43,27 +54,56 @@ static Status is_eoc(Jpeg2000Codestream *stream, uint64_t at, bool *result) {
     return STATUS_OK;
 }
 
+/* No packet can hold the marker of SOT, so a lost one can be searched for. The search starts inside
+ * the last part, whose length may be what is wrong. */
+static Status search_sot(Jpeg2000Codestream *stream, Sot *sot) {
+    enum { BYTES_FOR_POLL = 1 << 16 };
+    Jpeg2000Index *index = &stream->index;
+    const int count = part_count(index);
+    Jpeg2000TilePart *last = count ? jpeg2000_tile_part(index, count - 1) : NULL;
+    const uint64_t start = last ? last->extent.start + JPEG2000_SOT_BYTES : index->end;
+    for (uint64_t at = start; at < stream->input.source.size; at++) {
+        if (at % BYTES_FOR_POLL == 0) TRY(context_poll(stream->ctx));
+        TRY(read_sot(stream, at, sot));
+        if (sot->tile < 0) continue;
+        if (last && at < last->extent.end) last->extent.end = last->claimed_end = at;
+        index->end = at;
+        break;
+    }
+    return STATUS_OK;
+}
+
+/* The last part need not say how long it is. */
+static Status measure_last_part(Jpeg2000Codestream *stream, Sot *sot) {
+    const uint64_t size = stream->input.source.size;
+    bool has_eoc;
+    TRY(is_eoc(stream, size - JPEG2000_MARKER_BYTES, &has_eoc));
+    const uint64_t rest = size - stream->index.end - (has_eoc ? JPEG2000_MARKER_BYTES : 0);
+    sot->length = MAX(rest, (uint64_t)JPEG2000_SOT_BYTES);
+    return STATUS_OK;
+}
+
 /* Hops from one SOT to the next. */
 static Status walk_parts(Jpeg2000Codestream *stream) {
     Jpeg2000Index *index = &stream->index;
-    const uint64_t size = stream->input.source.size;
-    bool has_eoc;
+    bool has_eoc = false, is_damaged = false;
     while (part_count(index) < MOST_PARTS) {
         TRY(context_poll(stream->ctx));
-        int tile;
-        uint64_t length;
-        TRY(read_sot(stream, index->end, &tile, &length));
-        if (tile < 0) break;
-        if (length == 0) { /* the last part need not say how long it is */
-            TRY(is_eoc(stream, size - JPEG2000_MARKER_BYTES, &has_eoc));
-            length = size - index->end - (has_eoc ? JPEG2000_MARKER_BYTES : 0);
-            length = MAX(length, (uint64_t)JPEG2000_SOT_BYTES);
+        TRY(is_eoc(stream, index->end, &has_eoc));
+        if (has_eoc) break;
+        Sot sot;
+        TRY(read_sot(stream, index->end, &sot));
+        if (sot.tile < 0 && jpeg2000_tile_count(stream) > 1) {
+            TRY(search_sot(stream, &sot));
+            is_damaged |= sot.tile >= 0;
         }
-        TRY(add_part(stream, tile, length));
+        if (sot.tile < 0) break;
+        if (sot.length == 0) TRY(measure_last_part(stream, &sot));
+        TRY(add_part(stream, sot, is_damaged));
     }
-    TRY(is_eoc(stream, index->end, &has_eoc));
-    const bool is_cut = size - index->end < JPEG2000_SOT_BYTES;
+    const bool is_cut = stream->input.source.size - index->end < JPEG2000_SOT_BYTES;
     index->ending = has_eoc ? STATUS_OK : is_cut ? STATUS_TRUNCATED : STATUS_CORRUPT;
+    if (is_damaged) index->ending = STATUS_CORRUPT;
     return STATUS_OK;
 }
 
@@ -80,7 +120,7 @@ static Status take_tlm(Jpeg2000Codestream *stream, Jpeg2000Extent extent, bool *
         const uint64_t length = jpeg2000_take_field(&fields, length_bytes);
         *holds = tile < jpeg2000_tile_count(stream) && count < MOST_PARTS &&
                  length >= JPEG2000_SOT_BYTES && length <= stream->input.source.size - index->end;
-        if (*holds) TRY(add_part(stream, tile, length));
+        if (*holds) TRY(add_part(stream, (Sot){tile, length}, false));
     }
     return STATUS_OK;
 }
@@ -98,10 +138,9 @@ static Status list_parts(Jpeg2000Codestream *stream, Area tiles, bool *holds) {
     for (int i = 0; *holds && i < part_count(index); i++) {
         const Jpeg2000TilePart *part = jpeg2000_tile_part(index, i);
         if (!area_holds(tiles, part->tile % across, part->tile / across)) continue;
-        int tile;
-        uint64_t length;
-        TRY(read_sot(stream, part->extent.start, &tile, &length));
-        *holds = tile == part->tile && length == jpeg2000_extent_size(part->extent);
+        Sot sot;
+        TRY(read_sot(stream, part->extent.start, &sot));
+        *holds = sot.tile == part->tile && sot.length == jpeg2000_extent_size(part->extent);
     }
     index->ending = STATUS_OK;
     return STATUS_OK;

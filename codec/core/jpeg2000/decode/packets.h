@@ -1,4 +1,4 @@
-/* A tile's packets (ITU-T T.800, B.9 and A.8). */
+/* The walk through a tile's packets. */
 #pragma once
 
 #include "jpeg2000/decode/tile.h"

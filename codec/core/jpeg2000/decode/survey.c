@@ -33,18 +33,10 @@ static uint64_t comment_bytes(const Jpeg2000Header *header) {
     return bytes;
 }
 
-static uint64_t data_bytes(const Jpeg2000Tile *tile) {
-    const Jpeg2000TileData *parts = (const Jpeg2000TileData *)tile->data.data;
-    uint64_t bytes = 0;
-    for (size_t i = 0; i < tile->data.size / sizeof *parts; i++)
-        bytes += jpeg2000_extent_size(parts[i].extent);
-    return bytes;
-}
-
 Status jpeg2000_count_bytes(Jpeg2000Codestream *stream, Jpeg2000Budget *budget) {
     TRY(start_survey(stream));
     *budget = (Jpeg2000Budget){.comments = comment_bytes(&stream->header)};
-    uint64_t data = 0;
+    uint64_t headers = stream->header_size;
     for (int number = 0; number < jpeg2000_tile_count(stream); number++) {
         Jpeg2000Tile tile;
         TRY(context_poll(stream->ctx));
@@ -52,11 +44,11 @@ Status jpeg2000_count_bytes(Jpeg2000Codestream *stream, Jpeg2000Budget *budget) 
         TRY(jpeg2000_plan_tile(stream, &tile, NULL, 0));
         TRY(jpeg2000_read_packets(stream, &tile, &budget->packets));
         budget->comments += comment_bytes(&tile.header);
-        data += data_bytes(&tile);
+        headers += tile.header_bytes;
         jpeg2000_close_tile(stream->ctx, &tile);
     }
-    const uint64_t eoc = stream->index.ending == STATUS_OK ? JPEG2000_MARKER_BYTES : 0;
-    budget->headers = stream->index.end + eoc - data - budget->comments;
+    if (stream->index.ending == STATUS_OK) headers += JPEG2000_MARKER_BYTES; /* EOC */
+    budget->headers = headers - budget->comments;
     budget->unused = stream->input.source.size - budget->headers - budget->comments -
                      budget->packets.packet_headers - budget->packets.low_bands;
     for (int level = 0; level < JPEG2000_MAX_LEVELS; level++)

@@ -11,7 +11,7 @@ typedef struct {
     uint64_t headers;  /* the main one, those of tile parts, and EOC, without their comments */
     uint64_t comments; /* COM */
     Jpeg2000Tally packets;
-    uint64_t unused; /* in tile parts after their packets, and after the last part */
+    uint64_t unused; /* after the packets of a part or after the last part, and in lost parts */
 } Jpeg2000Budget;
 
 /* A file that is cut or damaged gives a warning. */

@@ -46,6 +46,7 @@ typedef struct {
     int number;
     Jpeg2000Header header; /* whose arena holds all else */
     Buffer data;           /* Jpeg2000TileData, of the parts whose headers are whole */
+    uint64_t header_bytes; /* of those parts */
     Jpeg2000Scheme scheme;
 
     /* These are set by jpeg2000_plan_tile. */
@@ -53,7 +54,12 @@ typedef struct {
     size_t precinct_count;
 } Jpeg2000Tile;
 
-/* Reads the headers of a tile that the index is right for. It may have no parts. */
+INLINE Jpeg2000Tile jpeg2000_tile_without_parts(const Jpeg2000Codestream *stream, int number) {
+    return (Jpeg2000Tile){.number = number, .scheme = stream->header.scheme};
+}
+
+/* Reads the headers of a tile that the index is right for. It may have no parts, and has none from
+ * the first whose header is cut or, in a partial call, damaged. */
 Status jpeg2000_open_tile(Jpeg2000Codestream *stream, int number, Jpeg2000Tile *tile);
 
 /* `wanted` has an area for each component, on its grid at this reduction, or is NULL for none. */
