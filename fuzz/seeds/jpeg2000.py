@@ -85,3 +85,8 @@ def seeds() -> Iterator[bytes]:
     flat[100:103, 50:53] = 0
     yield bytes([TWO_THREADS, 0, 0, 0]) + ours(flat, "htj2k", quality=20)
     yield bytes([TWO_THREADS + 1, 0, 0, 0]) + ours(flat, "jpeg2000", quality=20, tile=128)
+
+    damaged = Stream.of(indexed)
+    damaged.parts[1].length = 20
+    damaged.parts[3].segments.append((QCD, damaged[QCD][:2]))
+    yield bytes([2, PARTIAL | ON_DISK | SURVEY, 0, 0]) + bytes(damaged)

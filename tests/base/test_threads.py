@@ -59,6 +59,14 @@ def test_jpeg_2000_tiles_that_threads_share_or_take_whole(tile):
     np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
 
 
+@pytest.mark.parametrize("scale", [1, 2])
+def test_jpeg_2000_crops_in_colour_that_threads_share(scale):
+    data = by_pillow(photo(400, 500), mct=1, quality_layers=[90, 40], codeblock_size=(16, 8))
+    whole = codec.decode(data, scale=scale, threads=1)
+    crop = codec.decode(data, crop=(11, 19, 240, 195), scale=scale, threads=3)
+    np.testing.assert_array_equal(crop, whole[19:195, 11:240])
+
+
 @pytest.mark.parametrize("linear", [False, True])
 def test_resizing_does_not_depend_on_threads(linear):
     one, three = (

@@ -1,6 +1,7 @@
 """The decoder of codestreams, against what OpenJPEG and OpenJPH write and read."""
 
 import io
+import struct
 
 import imagecodecs
 import numpy as np
@@ -150,6 +151,16 @@ def test_a_tile_may_be_coded_in_its_own_way():
     assert opened(data).max_halvings() == 1
     with pytest.raises(codec.CodecError, match="tile 1 has too few levels"):
         decoded(data, None, 2)
+
+
+def test_derived_steps_are_those_that_would_be_listed():
+    stream = Stream.of(by_pillow(IMAGE, irreversible=True, num_resolutions=4))
+    low = (20 << 11) + 700
+    listed = [low] + [low - (band // 3 << 11) for band in range(9)]
+    stream[QCD] = struct.pack(">B10H", 0x42, *listed)
+    expected = imagecodecs.jpeg2k_decode(bytes(stream))
+    stream[QCD] = struct.pack(">BH", 0x41, low)
+    assert largest_error(decoded(bytes(stream)), expected) <= 1
 
 
 def test_signed_samples():

@@ -165,6 +165,8 @@ def test_more_planes_than_a_word_has():
     too_deep = one_band(4, 4, [header_bytes("111 1111 11111 0111111 0 000000000")], planes=34)
     with pytest.raises(codec.DecodeError, match="34 bit planes are not supported"):
         decoded(bytes(too_deep))
+    with pytest.warns(codec.CodecWarning, match="34 bit planes are not supported"):
+        assert np.all(decoded(bytes(too_deep), partial=True) == 128)
 
 
 @pytest.mark.parametrize("make", hostile_streams.FILES)

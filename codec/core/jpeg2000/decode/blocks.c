@@ -1,6 +1,7 @@
 #include "jpeg2000/decode/blocks.h"
 
 #include <math.h>
+#include <stdio.h>
 
 /* The passes that count, and the bytes that they are coded in. */
 typedef struct {
@@ -88,19 +89,17 @@ static int lowest_bit(const Jpeg2000CodedBlock *coded) {
     return JPEG2000_TOP_BIT - coded->zero_planes - plane_of(passes - 1);
 }
 
-/* H.1: what lies from `region_bit` up belongs to the region, and the rest is raised to its scale.
- */
+/* H.1: what lies from `region_bit` up belongs to the region, and the rest is raised to match it. */
 static void undo_roi(const Jpeg2000BlockShape *shape, int shift, int region_bit, uint32_t *words) {
     assert(region_bit >= 1 && region_bit <= JPEG2000_TOP_BIT);
-    const int stride = jpeg2000_block_stride(shape->width);
     const uint32_t below = (1u << region_bit) - 1, half = 1u << (region_bit - 1);
     for (int y = 0; y < shape->height; y++) {
-        for (uint32_t *word = words + y * stride; word < words + y * stride + shape->width;
-             word++) {
-            const uint32_t magnitude = *word & ~JPEG2000_SIGN;
+        uint32_t *row = words + y * jpeg2000_block_stride(shape->width);
+        for (int x = 0; x < shape->width; x++) {
+            const uint32_t magnitude = row[x] & ~JPEG2000_SIGN;
             const uint32_t in_region = (magnitude & ~below) | (magnitude & below ? half : 0);
             const uint32_t outside = (uint32_t)((uint64_t)magnitude << MIN(shift, 32));
-            *word = (*word & JPEG2000_SIGN) | (magnitude > below ? in_region : outside);
+            row[x] = (row[x] & JPEG2000_SIGN) | (magnitude > below ? in_region : outside);
         }
     }
 }
@@ -117,52 +116,68 @@ static Status run_coder(Jpeg2000BlockDecoder *decoder, const Jpeg2000CodedBlock 
 
 /* A block that asks for more than a word holds is damaged, unless its band has such planes. */
 static Status refuse(const Jpeg2000Codestream *stream, const Jpeg2000BlockAddress *address) {
-    if (address->band->planes <= JPEG2000_MAX_PLANES)
+    const int planes = address->band->planes;
+    if (planes <= JPEG2000_MAX_PLANES)
         return jpeg2000_report_flaw(stream, STATUS_CORRUPT, address->tile,
                                     "has a code block with more passes than planes");
-    return context_fail(stream->ctx, STATUS_CORRUPT,
-                        "JPEG 2000 code blocks of %d bit planes are not supported; the most is %d",
-                        address->band->planes, JPEG2000_MAX_PLANES);
+    char message[sizeof stream->ctx->message];
+    snprintf(message, sizeof message,
+             "JPEG 2000 code blocks of %d bit planes are not supported; the most is %d", planes,
+             JPEG2000_MAX_PLANES);
+    return jpeg2000_fail_or_warn(stream, STATUS_CORRUPT, message);
+}
+
+/* Lists no pieces for an HT block that has only placeholders, or for one of Part 1 that has too
+ * many passes. */
+static Status assemble(Jpeg2000BlockDecoder *decoder, const Jpeg2000BlockAddress *address,
+                       Area area, const Jpeg2000Piece *newest, Assembly *assembly) {
+    const Jpeg2000TileBand *band = address->band;
+    const unsigned style = address->settings->coding->style;
+    assembly->coded = (Jpeg2000CodedBlock){
+        .shape = {area_width(area), area_height(area), band->geometry->orientation,
+                  newest->is_ht ? style : jpeg2000_ebcot_style(style)},
+        .segments = assembly->segments};
+    assembly->piece_count = 0;
+    assembly->fraction_bits = JPEG2000_TOP_BIT + 1 - band->planes;
+    if (newest->is_ht) choose_ht_pieces(newest, assembly);
+    else choose_ebcot_pieces(newest, assembly);
+    return join_pieces(decoder, assembly, newest->is_ht);
+}
+
+/* The last plane is the band's lowest at most, except that HT may refine the one below it. */
+static bool passes_fit(const Assembly *assembly, bool is_ht) {
+    const int spare = is_ht && assembly->coded.segment_count > 1;
+    return lowest_bit(&assembly->coded) >= MAX(assembly->fraction_bits - spare, 1);
 }
 
 Status jpeg2000_decode_block(Jpeg2000BlockDecoder *decoder, const Jpeg2000BlockAddress *address,
                              uint32_t *words, Jpeg2000DecodedBlock *decoded) {
     const Jpeg2000TileBand *band = address->band;
-    const Jpeg2000Coding *coding = address->settings->coding;
     const Area area = jpeg2000_block_area(band->geometry, address->column, address->row);
     const Jpeg2000Piece *newest =
         band->newest[area_index(band->wanted, address->column, address->row)];
     *decoded = (Jpeg2000DecodedBlock){.columns = area.x};
     if (!newest) return STATUS_OK;
 
-    const bool is_ht = newest->is_ht;
-    const unsigned style = is_ht ? coding->style : jpeg2000_ebcot_style(coding->style);
     Assembly assembly; /* whose lists are long, and are not cleared */
-    assembly.coded = (Jpeg2000CodedBlock){
-        .shape = {area_width(area), area_height(area), band->geometry->orientation, style},
-        .segments = assembly.segments};
-    assembly.piece_count = 0;
-    assembly.fraction_bits = JPEG2000_TOP_BIT + 1 - band->planes;
-    if (is_ht) choose_ht_pieces(newest, &assembly);
-    else choose_ebcot_pieces(newest, &assembly);
-    if (!assembly.piece_count) return is_ht ? STATUS_OK : refuse(decoder->stream, address);
-    TRY(join_pieces(decoder, &assembly, is_ht));
+    TRY(assemble(decoder, address, area, newest, &assembly));
+    if (!assembly.piece_count) return newest->is_ht ? STATUS_OK : refuse(decoder->stream, address);
 
-    /* The last plane is the band's lowest at most, except that HT may refine the one below it. */
-    const int spare = is_ht && assembly.coded.segment_count > 1;
-    const bool fits = lowest_bit(&assembly.coded) >= MAX(assembly.fraction_bits - spare, 1);
     /* The words may lie wholly below a region of interest, or wholly in it. */
     const int shift = address->settings->roi_shift, region_bit = assembly.fraction_bits + shift;
     const int fraction_bits = region_bit > JPEG2000_TOP_BIT ? assembly.fraction_bits : region_bit;
-    if (!fits || (coding->reversible && fraction_bits < 1)) return refuse(decoder->stream, address);
+    const bool reversible = address->settings->coding->reversible;
+    if (!passes_fit(&assembly, newest->is_ht) || (reversible && fraction_bits < 1))
+        return refuse(decoder->stream, address);
 
     bool is_sound;
-    TRY(run_coder(decoder, &assembly.coded, is_ht, words, &is_sound));
+    TRY(run_coder(decoder, &assembly.coded, newest->is_ht, words, &is_sound));
     if (shift && region_bit >= 1 && region_bit <= JPEG2000_TOP_BIT)
         undo_roi(&assembly.coded.shape, shift, region_bit, words);
-    *decoded = (Jpeg2000DecodedBlock){words, area.x, jpeg2000_block_stride(area_width(area)),
-                                      fraction_bits,
-                                      coding->reversible ? 0 : ldexpf(band->step, -fraction_bits)};
+    decoded->words = words;
+    decoded->stride = jpeg2000_block_stride(area_width(area));
+    decoded->fraction_bits = fraction_bits;
+    decoded->unit = reversible ? 0 : ldexpf(band->step, -fraction_bits);
     if (is_sound) return STATUS_OK;
     return jpeg2000_report_flaw(decoder->stream, STATUS_CORRUPT, address->tile,
                                 "has a bad code block");

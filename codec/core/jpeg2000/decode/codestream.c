@@ -91,20 +91,25 @@ Status jpeg2000_spend_work(Jpeg2000Codestream *stream, uint64_t count, uint64_t 
     return STATUS_OK;
 }
 
+Status jpeg2000_fail_or_warn(const Jpeg2000Codestream *stream, Status flaw, const char *message) {
+    if (!stream->partial) return context_fail(stream->ctx, flaw, "%s", message);
+    context_warn(stream->ctx, "%s", message);
+    return STATUS_OK;
+}
+
 Status jpeg2000_report_flaw(const Jpeg2000Codestream *stream, Status flaw, int tile,
                             const char *what) {
     assert(flaw == STATUS_TRUNCATED || flaw == STATUS_CORRUPT);
     char message[sizeof stream->ctx->message];
     snprintf(message, sizeof message, "the JPEG 2000 file is %s: tile %d %s",
              flaw == STATUS_TRUNCATED ? "truncated" : "damaged", tile, what);
-    if (!stream->partial) return context_fail(stream->ctx, flaw, "%s", message);
-    context_warn(stream->ctx, "%s", message);
-    return STATUS_OK;
+    return jpeg2000_fail_or_warn(stream, flaw, message);
 }
 
 Status jpeg2000_forgive(Jpeg2000Codestream *stream, Status status) {
     if (status != STATUS_CORRUPT || !stream->partial) return status;
     context_warn(stream->ctx, "%s", stream->ctx->message);
+    stream->ctx->message[0] = 0;
     stream->ctx->status = STATUS_OK;
     return STATUS_OK;
 }

@@ -10,8 +10,7 @@ typedef struct {
     Jpeg2000Extent packed; /* its share of what the PPM segments hold */
     int tile;
     int next; /* the tile's next part, or -1 */
-    /* After damage, parts may have been lost. Then it matters which of its tile's it claims to be.
-     */
+    /* After damage parts may be lost, so the number that it claims in its tile matters. */
     bool follows_damage;
     uint8_t number;
 } Jpeg2000TilePart;
@@ -80,8 +79,12 @@ Status jpeg2000_check_work(Jpeg2000Codestream *stream, uint64_t count, uint64_t 
 Status jpeg2000_spend_work(Jpeg2000Codestream *stream, uint64_t count, uint64_t each,
                            const char *what);
 
+/* ---- Flaws ---- */
+
 /* Fails with STATUS_TRUNCATED or STATUS_CORRUPT, or in a partial call only warns. Any thread may
  * call this. */
+Status jpeg2000_fail_or_warn(const Jpeg2000Codestream *stream, Status flaw, const char *message);
+/* The same, with a message about a tile. */
 Status jpeg2000_report_flaw(const Jpeg2000Codestream *stream, Status flaw, int tile,
                             const char *what);
 
