@@ -108,7 +108,7 @@ Status jpeg_decode(JpegParser *parser, const JpegOutput *output, bool partial) {
     Pipeline *p;
     ALLOCATE(ctx, p, 1);
     /* The rest is most of it, and is written before it is read. */
-    memset(p, 0, offsetof(Pipeline, decoder.scan.huffman));
+    memset(p, 0, offsetof(Pipeline, decoder.scan.reader.window));
     p->ctx = ctx;
     jpeg_frame_decoder_open(&p->decoder, parser, partial);
     const JpegFrame *frame = &p->decoder.frame;

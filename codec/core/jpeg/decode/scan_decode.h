@@ -47,10 +47,10 @@ struct JpegScanDecoder {
     uint16_t *skip_lookups[JPEG_TABLE_SLOTS];
     int lookup_bits;
 
-    /* These need not start zeroed. */
+    JpegScanReader reader;
+    /* The reader's window and these need not start zeroed. */
     HuffmanDecoder huffman[2][JPEG_TABLE_SLOTS];
     uint8_t difference_lengths[JPEG_MAX_COMPONENTS][1 << HUFFMAN_QUICK_BITS];
-    JpegScanReader reader;
 };
 
 /* Starts on the scan that the parser stopped at. The decoder starts zeroed, and is reusable. */
@@ -60,6 +60,8 @@ Status jpeg_scan_decoder_open(JpegScanDecoder *decoder, JpegParser *parser, cons
 Status jpeg_scan_decode_row(JpegScanDecoder *decoder, const JpegMcuRow *row);
 /* Moves the parser past the rows that are left. */
 void jpeg_scan_skip_rest(const JpegScanDecoder *decoder);
+/* It goes before any warning of stray bytes, which lose nothing. */
+void jpeg_warn_of_damage(JpegScanDecoder *decoder, const char *message);
 
 /* Frees what the scans of a frame have needed. */
 void jpeg_scan_decoder_close(JpegScanDecoder *decoder);

@@ -1,5 +1,16 @@
 #include "jpeg/decode/scan_reader.h"
 
+/* A decoder that runs off the end meets zeros first. What it makes of the rest of the margin is
+ * thrown away, so any bits will do there, but they must have been set. */
+static void pad_window(JpegScanReader *reader) {
+    const size_t used = (size_t)(reader->end - reader->window), reach = used + JPEG_SCAN_MARGIN;
+    memset(reader->end, 0, JPEG_SCAN_LOOKAHEAD);
+    if (reach <= reader->set) return;
+    const size_t first = MAX(used, reader->set);
+    memset(reader->window + first, 0, reach - first);
+    reader->set = reach;
+}
+
 /* Appends data without its stuffing, until the window is full or the segment ends. */
 static void fill_window(JpegScanReader *reader) {
     JpegStream *stream = reader->stream;
@@ -22,8 +33,7 @@ static void fill_window(JpegScanReader *reader) {
     stream->at = (size_t)(from - stream->data);
     reader->end = to;
     reader->check_from = reader->at_marker ? to : to - JPEG_SCAN_MARGIN;
-    /* A decoder that runs off the end then meets the same bits every time. */
-    if (reader->at_marker) memset(to, 0, JPEG_SCAN_LOOKAHEAD);
+    if (reader->at_marker) pad_window(reader);
 }
 
 void jpeg_scan_reader_open(JpegScanReader *reader, JpegStream *stream) {

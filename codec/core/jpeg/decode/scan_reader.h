@@ -25,6 +25,7 @@ typedef struct {
     uint8_t *end;              /* of the data in the window */
     int64_t dropped;           /* bytes of the segment that have left the window */
     bool at_marker;            /* the window holds the end of the segment */
+    size_t set;                /* bytes at the window's start that hold some value; 0 at first */
     uint8_t window[JPEG_SCAN_WINDOW + JPEG_SCAN_MARGIN];
 } JpegScanReader;
 
