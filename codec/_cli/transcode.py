@@ -52,7 +52,9 @@ picture_options = combine(
     ),
     click.option("--loop", type=click.IntRange(0), help="How often frames play; 0 is for ever."),
     click.option(
-        "--truncated", type=click.Choice(["raise", "partial"]), help="What a cut file gives."
+        "--truncated",
+        type=click.Choice(["raise", "partial"]),
+        help="What a cut file or a damaged JPEG gives.",
     ),
 )
 

@@ -1,11 +1,13 @@
 """With truncated="partial", damage costs only its own restart interval."""
 
+import itertools
 import re
 
 import numpy as np
 import pytest
 
 import codec
+from codec._formats.jpeg.segments import END_OF_IMAGE, SOS, read_segments
 from tests.support import photo, pillow_decode, pillow_encode
 
 # An interval is one row of blocks, and there are 14.
@@ -96,3 +98,29 @@ def test_without_restarts_the_rows_before_the_damage_are_whole():
     pixels = rescue(data[:-400] + b"\xff\0" * 8 + data[-400:])
     assert np.array_equal(pixels[:32], codec.decode(data)[:32])
     assert (pixels[-8:] == 128).all()
+
+
+def scans_of(data):
+    """Each with the tables before it. The first has the headers too, and the last the end."""
+    ends = [0, *(scan.end for scan in read_segments(data, [SOS])[:-1]), len(data)]
+    return [data[start:end] for start, end in itertools.pairwise(ends)]
+
+
+def test_a_lost_scan_costs_only_those_that_build_on_it():
+    scans = scans_of(FILES["progressive"])
+    # The third has the first bits of Cr's AC, and the eighth the last.
+    data = b"".join(scans[:2] + scans[3:])
+    with pytest.raises(codec.DecodeError, match="does not follow"):
+        codec.decode(data)
+    assert np.array_equal(rescue(data), codec.decode(b"".join(scans[:2] + scans[3:7] + scans[8:])))
+
+
+@pytest.mark.parametrize("segment", [b"\xff\xc4\0\3\xff", b"\xff\xda\0\2", b"\xff\xd8"])
+@pytest.mark.parametrize("name", ["sequential", "progressive"])
+def test_a_damaged_segment_leaves_the_scans_before_it(name, segment):
+    whole = FILES[name]
+    at = read_segments(whole, [SOS])[:4][-1].end
+    data = whole[:at] + segment + whole[at:]
+    with pytest.raises(codec.DecodeError):
+        codec.decode(data)
+    assert np.array_equal(rescue(data), codec.decode(whole[:at] + END_OF_IMAGE))

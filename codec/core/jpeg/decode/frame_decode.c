@@ -76,13 +76,31 @@ static Status check_complete(const JpegFrameDecoder *d) {
     return STATUS_OK;
 }
 
-Status jpeg_frame_finish(JpegFrameDecoder *d) {
+/* With `partial`, makes a warning of damage after the first scan, and says so. No other thread is
+ * at work between scans. */
+static bool is_excused(JpegFrameDecoder *d, Status status) {
+    if (status != STATUS_CORRUPT || !d->scan.partial) return false;
+    d->scan.ctx->status = STATUS_OK;
+    jpeg_warn_of_damage(&d->scan, d->scan.ctx->message);
+    return true;
+}
+
+/* A damaged segment ends the picture, since it may have left a table half read. */
+static Status next_scan(JpegFrameDecoder *d) {
     if (d->scan.ended) return STATUS_OK;
-    TRY(jpeg_next_scan(d->parser));
+    Status status = jpeg_next_scan(d->parser);
+    d->scan.ended = is_excused(d, status);
+    return d->scan.ended ? STATUS_OK : status;
+}
+
+Status jpeg_frame_finish(JpegFrameDecoder *d) {
+    TRY(next_scan(d));
+    if (d->scan.ended) return STATUS_OK;
     if (d->parser->stopped_at != JPEG_SOS) return check_complete(d);
     /* A flood of scans is refused by its number, as in a progressive file. */
     TRY(jpeg_survey(d->parser, &d->whole));
-    return damaged_scan(&d->parser->stream, "repeats a component");
+    Status status = damaged_scan(&d->parser->stream, "repeats a component");
+    return is_excused(d, status) ? STATUS_OK : status;
 }
 
 /* How many of the scan's rows of MCUs the output needs. A cut file is read in full, since only that
@@ -127,10 +145,14 @@ Status jpeg_frame_decode(JpegFrameDecoder *d) {
     d->surveyed = true;
     TRY(jpeg_frame_allocate(ctx, &d->frame));
     const int this_frame = parser->frames;
-    while (parser->stopped_at == JPEG_SOS && parser->frames == this_frame) {
-        TRY(decode_scan(d));
-        if (d->scan.ended) break;
-        TRY(jpeg_next_scan(parser));
+    TRY(decode_scan(d));
+    for (;;) {
+        TRY(next_scan(d));
+        if (d->scan.ended || parser->stopped_at != JPEG_SOS || parser->frames != this_frame) break;
+        /* A scan that cannot start, as one that builds on a lost scan, is left out. */
+        Status status = decode_scan(d);
+        if (is_excused(d, status)) jpeg_scan_skip_rest(&d->scan);
+        else TRY(status);
     }
     jpeg_scan_decoder_close(&d->scan);
     return d->scan.ended ? STATUS_OK : check_complete(d);

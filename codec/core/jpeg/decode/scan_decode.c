@@ -1,5 +1,7 @@
 #include "jpeg/decode/scan_decode.h"
 
+#include <stdio.h>
+
 #include "jpeg/decode/resync.h"
 
 /* `opened` has a bit for each table that the scan has built already. */
@@ -104,17 +106,21 @@ Status jpeg_scan_decoder_open(JpegScanDecoder *d, JpegParser *parser, const Jpeg
     return STATUS_OK;
 }
 
-/* Fails, or with `partial` warns. That goes before any warning of stray bytes, which lose nothing.
- */
-static Status report_damage(JpegScanDecoder *d, const char *problem, size_t offset) {
-    if (!d->partial)
-        return context_fail(d->ctx, STATUS_CORRUPT,
-                            "damaged JPEG: %s byte %zu; truncated=\"partial\" returns the rest",
-                            problem, offset);
+void jpeg_warn_of_damage(JpegScanDecoder *d, const char *message) {
     if (!d->damaged) d->ctx->warning[0] = 0; /* no other stage warns, so none can be doing so */
     d->damaged = true;
-    context_warn(d->ctx, "damaged JPEG: %s byte %zu; the picture may be incomplete", problem,
-                 offset);
+    context_warn(d->ctx, "%s; the picture may be incomplete", message);
+}
+
+/* Fails, or with `partial` warns. */
+static Status report_damage(JpegScanDecoder *d, const char *problem, size_t offset) {
+    if (d->damaged) return STATUS_OK; /* only the first warning is kept */
+    char message[sizeof d->ctx->message];
+    snprintf(message, sizeof message, "damaged JPEG: %s byte %zu", problem, offset);
+    if (!d->partial)
+        return context_fail(d->ctx, STATUS_CORRUPT, "%s; truncated=\"partial\" returns the rest",
+                            message);
+    jpeg_warn_of_damage(d, message);
     return STATUS_OK;
 }
 
