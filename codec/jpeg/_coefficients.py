@@ -1,6 +1,7 @@
 """The quantised DCT coefficients of a file."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,15 @@ from numpy.typing import NDArray
 from codec import _kernels
 from codec._base.files import Source, read_source
 from codec._base.limits import Limits, resolve_limits
-from codec._formats.jpeg.segments import APP0, APP15, COM, copy_metadata
+from codec._formats.jpeg.segments import copy_metadata
+
+_MOST_SHARED = 8192  # more than there are tiny segments, which the limits count as shared objects
+
+
+class LateSegment(bytes):
+    """One that came after the first scan, where readers ignore it. It is written there again."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +40,8 @@ class Coefficients:
     progressive, arithmetic, restart_interval
         How the file was coded. The interval is that of the first scan, in MCUs.
     segments
-        The application and comment segments, each whole from its marker on.
-    late_segments
-        The application segments after the first scan. Readers ignore them, so they stay there.
+        The application and comment segments, each whole from its marker on. Those that came after
+        the first scan are written there again, as in front they could turn the picture.
     """
 
     planes: tuple[NDArray[np.int16], ...] = field(repr=False)
@@ -47,7 +55,6 @@ class Coefficients:
     arithmetic: bool = False
     restart_interval: int = 0
     segments: tuple[bytes, ...] = field(default=(), repr=False)
-    late_segments: tuple[bytes, ...] = field(default=(), repr=False)
 
 
 def read_coefficients(source: Source, *, limits: Limits | None = None) -> Coefficients:
@@ -67,14 +74,9 @@ def read_coefficients(source: Source, *, limits: Limits | None = None) -> Coeffi
     """
     data, limits = read_source(source), resolve_limits(limits)
     found = read_planes(data, limits)
-    early, late = copy_metadata(data)
-    # A comment means the same wherever it is.
-    comments = late and copy_metadata(data, range(APP0, APP15 + 1)).late
-    late = late and copy_metadata(data, [COM]).late
-    segments, late_segments = (
-        _kernels.jpeg_split_segments(s, limits) for s in (early + comments, late)
-    )
-    return replace(found, segments=segments, late_segments=late_segments)
+    early, late = (_kernels.jpeg_split_segments(each, limits) for each in copy_metadata(data))
+    marked = lru_cache(_MOST_SHARED)(LateSegment)
+    return replace(found, segments=(*early, *map(marked, late)))
 
 
 def read_planes(data: bytes, limits: Limits | None) -> Coefficients:

@@ -17,7 +17,7 @@ from codec._formats.jpeg.rewriting import lone_picture_segments
 from codec._formats.jpeg.segments import END_OF_IMAGE, START_OF_IMAGE, Carried, is_metadata
 from codec._formats.jpeg.tables import check_tables
 from codec._metadata.extras import warn_of_extras
-from codec.jpeg._coefficients import Coefficients
+from codec.jpeg._coefficients import Coefficients, LateSegment
 
 _OPTIONS = ("progressive", "entropy", "restart_interval", "threads")
 
@@ -95,14 +95,14 @@ def _is_whole_metadata(segment: object) -> bool:
     return segment[0] == 0xFF and is_metadata(segment[1]) and length == len(segment) - 2
 
 
-def _joined_metadata(segments: Iterable[bytes]) -> bytes:
-    joined = bytearray()  # bytes.join would take 80 bytes more for each segment
+def _joined_metadata(segments: Iterable[bytes]) -> Carried:
+    early, late = bytearray(), bytearray()  # bytes.join would take 80 bytes more for each segment
     for segment in listed("segments", segments):
         if not _is_whole_metadata(segment):
             raise CodecError("segments must be whole application or comment segments, as bytes")
         if not is_picture_index(segment):
-            joined += segment
-    return bytes(joined)
+            (late if isinstance(segment, LateSegment) else early).extend(segment)
+    return Carried(bytes(early), bytes(late))
 
 
 def coding_of(c: Coefficients, **given: Any) -> Coding:
@@ -164,8 +164,7 @@ def write_coefficients(coefficients: Coefficients, **options: Any) -> bytes:
     for name in options:
         one_of("an option", name, _OPTIONS)
     given = {name: value for name, value in options.items() if value is not None}
-    carried = Carried(*map(_joined_metadata, (coefficients.segments, coefficients.late_segments)))
-    segments, announced = lone_picture_segments(carried, NO_LIMITS)
+    segments, announced = lone_picture_segments(_joined_metadata(coefficients.segments), NO_LIMITS)
     warn_of_extras(announced)
     return write_file(
         coefficients,
