@@ -1,7 +1,9 @@
 """What rewriting carries along: odd ids, late segments, and offsets into trailers."""
 
+import pickle
 import struct
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -55,6 +57,14 @@ def test_a_late_segment_stays_and_changes_nothing(rewrite, late):
     assert np.array_equal(codec.decode(result), codec.decode(PLAIN))
 
 
+def test_a_late_segment_is_listed_and_dropped_like_the_others():
+    late = segment_bytes(APP1, b"Exif\0\0somewhere")
+    found = read_coefficients(PLAIN[:-2] + late + PLAIN[-2:])
+    assert found.segments == (*read_coefficients(PLAIN).segments, late)
+    assert late not in write_coefficients(replace(found, segments=()))
+    assert write_coefficients(pickle.loads(pickle.dumps(found))).endswith(late + PLAIN[-2:])
+
+
 def olympus(offset):
     head = b"OLYMPUS\0II\3\0" + directory((0x2020, 13, 1, 30))
     return head + directory((0x0101, LONG, 1, offset - NOTE_AT), (0x0102, LONG, 1, len(PREVIEW)))
@@ -68,7 +78,7 @@ def sony(offset):
     return b"SONY DSC \0\0\0" + directory((0x2001, UNDEFINED, 32 + len(PREVIEW), offset - 32))
 
 
-def with_preview(make, note):
+def with_preview(make, note, gap=bytes(32), preview=PREVIEW):
     """Its tables come before its EXIF, so rewriting moves that too."""
 
     def exif(offset):
@@ -78,8 +88,8 @@ def with_preview(make, note):
         return segment_bytes(APP1, b"Exif\0\0" + block)
 
     at = PLAIN.index(b"\xff\xc0")
-    offset = len(PLAIN) + len(exif(1000)) + 32 - (at + 10)
-    return PLAIN[:at] + exif(offset) + PLAIN[at:] + bytes(32) + PREVIEW
+    offset = len(PLAIN) + len(exif(1000)) + len(gap) - (at + 10)
+    return PLAIN[:at] + exif(offset) + PLAIN[at:] + gap + preview
 
 
 MAKERS = pytest.mark.parametrize(
@@ -101,6 +111,17 @@ def test_transform_leaves_no_offset_of_a_preview(make, note):
     assert PREVIEW not in result
     assert exiftool(result, "-b", "-PreviewImageLength").strip(b"0") == b""
     assert struct.pack("<I", len(PREVIEW) + 32) not in result[:400]
+
+
+def test_a_preview_is_found_behind_a_video():
+    data = with_preview(b"MINOLTA", minolta, gap=b"\xff\xd8\xff\xe0\0\4 by chance" * 40)
+    assert exiftool(recompress(data), "-b", "-PreviewImage") == PREVIEW
+
+
+def test_a_number_that_leads_into_a_video_by_chance_stays():
+    data = with_preview(b"MINOLTA", minolta, preview=b"\xff\xd8\xff\xe0\0\4 \xff\xd9" + bytes(2000))
+    (before,), (after,) = (read_segments(file, [APP1]) for file in (data, recompress(data)))
+    assert after.body == before.body
 
 
 def test_canon_still_finds_its_recipe():

@@ -11,15 +11,17 @@ from typing import NamedTuple
 
 from codec._formats.jpeg.metadata import EXIF_NAME
 from codec._formats.jpeg.multi_picture import update_index
-from codec._formats.jpeg.segments import APP1, read_segments
+from codec._formats.jpeg.segments import APP1, END_OF_IMAGE, read_segments
 from codec._metadata import EXIF_PREFIX, tags
 from codec._metadata.exif import Exif
 
 _EXIF_AT = 4 + len(EXIF_PREFIX)  # in its segment
 _MOST_FOUND = 16  # previews or AFCP trailers; real files have one or two
+_MOST_TRIED = 4096  # of the places that look like a preview: a gigabyte of video has so many
 
 # From a preview's second byte on, as Minolta and Sony change the first.
 _PREVIEW = re.compile(rb"\xd8\xff[\xc0-\xfe]")
+_MARKER = re.compile(rb"\xff[\xc0-\xff]")
 _PREVIEW_HEADERS = (0, 32)  # Sony points at a header of its own
 _NOTE_BASES = (0, 10)  # where in a note its offsets may count from; the second is Nikon's
 _SIZE_REACH = 32  # every maker states a preview's size within so many bytes of its offset
@@ -43,16 +45,29 @@ def _first_exif(data: bytes) -> tuple[int, bytes]:
     return (found[0].start + _EXIF_AT, found[0].body[len(EXIF_PREFIX) :]) if found else (0, b"")
 
 
-def _size_beside(block: bytes, at: int, order: str, data: bytes, start: int) -> int | None:
-    """Where a number near `at` gives the size of the picture at `start` in the file."""
-    for place in sorted(
-        range(at - _SIZE_REACH, at + _SIZE_REACH + 1, 4), key=lambda n: abs(n - at)
-    ):
-        if place != at and 0 <= place <= len(block) - 4:
-            (size,) = struct.unpack_from(order + "I", block, place)
-            fits = _SMALLEST_PREVIEW <= size <= len(data) - start
-            if fits and data.find(b"\xff\xd9", start, start + size) >= 0:
-                return place
+def _previews(data: bytes, end: int) -> Iterator[tuple[int, int]]:
+    """Where each JPEG after `end` starts, and the least at which it can stop."""
+    starts = (match.start() - 1 for match in _PREVIEW.finditer(data, end + 1))
+    real = (at for at in islice(starts, _MOST_TRIED) if _has_second_segment(data, at))
+    for start in islice(real, _MOST_FOUND):
+        if (marker := data.find(END_OF_IMAGE, start)) < 0:
+            return
+        yield start, marker + len(END_OF_IMAGE)
+
+
+def _has_second_segment(data: bytes, start: int) -> bool:
+    """A video has the first bytes of a JPEG by chance, some four times in a megabyte."""
+    second = start + 4 + int.from_bytes(data[start + 4 : start + 6], "big")
+    return _MARKER.match(data, second) is not None
+
+
+def _size_beside(block: bytes, at: int, order: str, sizes: range) -> int | None:
+    """Where the nearest number to `at` lies that is one of the `sizes`."""
+    places = range(at - _SIZE_REACH, at + _SIZE_REACH + 1, 4)
+    for place in sorted(places, key=lambda n: abs(n - at)):
+        is_other = place != at and 0 <= place <= len(block) - 4
+        if is_other and struct.unpack_from(order + "I", block, place)[0] in sizes:
+            return place
     return None
 
 
@@ -72,16 +87,14 @@ def _pointers(data: bytes, end: int) -> set[Pointer]:
         bases += [exif_at + note.at + base for base in _NOTE_BASES]
         if exif.main.string(tags.MAKE) == b"Canon":
             found = {each.at: each for each in _canon_pointers(block, areas[-1], end, len(data))}
-    previews = [
-        match.start() - 1 for match in islice(_PREVIEW.finditer(data, end + 1), _MOST_FOUND)
-    ]
-    for preview, header, base, order, area in product(
-        previews, _PREVIEW_HEADERS, bases, "<>", areas
+    for (preview, stop), header, base, order, area in product(
+        _previews(data, end), _PREVIEW_HEADERS, bases, "<>", areas
     ):
         if (start := preview - header) < end or start - base >= 2**32:
             continue
         at = block.find(struct.pack(order + "I", start - base), *area)
-        if at >= 0 and (size_at := _size_beside(block, at, order, data, start)) is not None:
+        sizes = range(max(stop - start, _SMALLEST_PREVIEW), len(data) - start + 1)
+        if at >= 0 and (size_at := _size_beside(block, at, order, sizes)) is not None:
             found[at] = Pointer(at, order, base > 0, size_at)
     return set(found.values())
 
