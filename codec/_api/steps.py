@@ -263,14 +263,16 @@ def read_frames(reader: Reader, frames: range, options: DecodeOptions) -> Iterat
         yield read_picture(reader, options)
 
 
+def _profile_space(mode: str | None, channels: int) -> bytes:
+    return {"CMYK": b"CMYK", "LAB": b"Lab "}.get(mode or "", b"RGB " if channels >= 3 else b"GRAY")
+
+
 def _with_fitting_profile(
     metadata: Metadata, reader: Reader, mode: str | None, channels: int
 ) -> Metadata:
     """Without a profile that was for the samples as stored, and is not for those of the result."""
-    stored = b"CMYK" if reader.own_mode == "CMYK" else b"RGB " if reader.channels >= 3 else b"GRAY"
-    result = b"CMYK" if mode == "CMYK" else b"RGB " if channels >= 3 else b"GRAY"
-    if mode == "LAB":
-        result = b"Lab "
+    stored = _profile_space(reader.own_mode, reader.channels)
+    result = _profile_space(mode, channels)
     if not metadata.icc or stored == result or mode == "bands":
         return metadata
     still_fits = stored != b"CMYK" and metadata.icc[_SPACE_IN_PROFILE] == result

@@ -5,6 +5,7 @@ from codec._base.checks import thread_count
 from codec._base.files import Source, read_source
 from codec._base.limits import Limits
 from codec._formats.jpeg.coding import Coding, is_arithmetic
+from codec._formats.jpeg.fax import is_fax
 from codec._formats.jpeg.segments import DHP, EOI, copy_metadata, tally_segments
 from codec._formats.jpeg.trailers import with_trailer
 from codec.jpeg._coefficients import read_planes
@@ -29,8 +30,8 @@ def recompress(
     """Code a JPEG's coefficients again, in the fewest bytes found.
 
     The pixels and all metadata stay the same, and so does whatever follows the picture, such as a
-    gain map or a video. Restart markers are dropped. A file that would not shrink comes back as it
-    is, as does a lossless or hierarchical one.
+    gain map or a video. Restart markers are dropped, and a colour fax stays sequential. A file that
+    would not shrink comes back as it is, as does a lossless or hierarchical one.
 
     Parameters
     ----------
@@ -58,7 +59,8 @@ def recompress(
         fits_precision(plane, coefficients.bits) for plane in coefficients.planes
     ):
         return data
-    coding = Coding(None, arithmetic == same_coder, 0, search=True)
+    progressive = False if is_fax(data) and not coefficients.progressive else None
+    coding = Coding(progressive, arithmetic == same_coder, 0, search=True)
     picture = write_file(coefficients, copy_metadata(data), coding, workers)
     end = tally.end if tally.by_marker[EOI] else len(data)
     result = with_trailer(picture, data, end)

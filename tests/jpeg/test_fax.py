@@ -9,8 +9,8 @@ import pytest
 from PIL import ImageCms
 
 import codec
-from codec._formats.jpeg.segments import APP0, APP1, read_segments, segment_bytes
-from tests.support import largest_error, noise, photo
+from codec._formats.jpeg.segments import APP0, APP1, APP2, read_segments, segment_bytes
+from tests.support import largest_error, noise, photo, pillow_encode
 
 START = bytes.fromhex("FFD8 FFE1 000C 473346415800 07CA 00C8")
 EXAMPLES = [  # sRGB, codes, and sRGB again
@@ -166,6 +166,20 @@ def test_rewriting_keeps_the_segments():
         assert result != data
         assert result.startswith(START)
         assert np.array_equal(codec.decode(result), codec.decode(data))
+
+
+def test_recompress_keeps_a_fax_baseline():
+    plain = pillow_encode(photo(200, 300), quality=90)
+    assert codec.jpeg.read_coefficients(codec.recompress(plain)).progressive
+    assert read_segments(codec.recompress(START + plain[2:]), [0xC0])
+
+
+def test_a_profile_of_the_codes_goes_only_with_them():
+    icc = ImageCms.ImageCmsProfile(ImageCms.createProfile("LAB")).tobytes()
+    data = fax(photo())
+    data = data[:16] + segment_bytes(APP2, b"ICC_PROFILE\0\1\1" + icc) + data[16:]
+    assert codec.info(data, mode="LAB").metadata.icc == icc
+    assert codec.info(data).metadata.icc is None
 
 
 def test_auto_does_not_leave_a_fax_to_browsers():

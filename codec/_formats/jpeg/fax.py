@@ -2,7 +2,7 @@
 
 import struct
 
-from codec._formats.jpeg.segments import APP1, START_OF_IMAGE, segment_bytes
+from codec._formats.jpeg.segments import APP1, START_OF_IMAGE, read_segments, segment_bytes
 from codec._metadata.values import Dpi
 
 FAX_NAME = b"G3FAX"  # a number follows: 0 for the header, 1 for ranges and 2 for the illuminant
@@ -11,6 +11,10 @@ NEUTRAL_CODES = (128, 96)  # of a and b, with 8 bits
 
 _VERSION = 1994
 _RESOLUTIONS, _USUAL_RESOLUTION = (100, 200, 300, 400, 600, 1200), 200
+
+
+def is_fax(data: bytes) -> bool:
+    return bool(read_segments(data, [APP1], prefix=FAX_HEADER, headers_only=True, most=1))
 
 
 def is_fax_dpi(dpi: Dpi) -> bool:

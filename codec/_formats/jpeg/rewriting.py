@@ -11,7 +11,7 @@ from codec._formats.jpeg.extras import (
     ISO_GAIN_MAP_PREFIX,
     trailing_extras,
 )
-from codec._formats.jpeg.fax import FAX_HEADER
+from codec._formats.jpeg.fax import is_fax
 from codec._formats.jpeg.metadata import (
     CAPACITY,
     EXIF_NAME,
@@ -93,9 +93,8 @@ def strip_jpeg(data: bytes, level: str, limits: Limits) -> bytes:
         metadata = replace(metadata, dpi=None)  # no real file's
 
     start = START_OF_IMAGE
-    is_fax = read_segments(data, [APP1], prefix=FAX_HEADER, headers_only=True, most=1)
     jfif = read_segments(data, [APP0], prefix=JFIF_PREFIX, headers_only=True, most=1)
-    if jfif and not is_fax:  # whose header comes first
+    if jfif and not is_fax(data):  # whose header comes first
         start = start + _plain_jfif(jfif[0]) if ASPECT_RATIO in found.unusable else JFIF_START
     start += b"".join(_color_segments(data))
     view = memoryview(data)
