@@ -106,6 +106,14 @@ def long_scans() -> Iterator[bytes]:
     yield seed(codec.encode(noise[:16, :16], effort="best", quality=100, progressive=True))
 
 
+def damaged_scans() -> Iterator[bytes]:
+    """The third scan of a progressive file is lost, or has a bad table before it."""
+    file = codec.encode(pictures()[0], effort="fast", progressive=True)
+    second, third = read_segments(file, [SOS])[1:3]
+    for wrong in b"", b"\xff\xc4\0\3\xff":
+        yield seed(file[: second.end] + wrong + file[third.end :], PARTIAL)
+
+
 def threads() -> Iterator[bytes]:
     """Half a megapixel starts a second thread, for a picture that streams and one that does not."""
     picture = np.zeros((512, 1024, 3), np.uint8)
@@ -118,5 +126,8 @@ def threads() -> Iterator[bytes]:
 
 
 def seeds() -> Iterator[bytes]:
-    for group in every_mode, layouts, rare_segments, faxes, damaged_restarts, long_scans, threads:
+    for group in (
+        every_mode, layouts, rare_segments, faxes, damaged_restarts, long_scans, threads,
+        damaged_scans,
+    ):  # fmt: skip
         yield from group()

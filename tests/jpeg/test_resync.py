@@ -124,3 +124,11 @@ def test_a_damaged_segment_leaves_the_scans_before_it(name, segment):
     with pytest.raises(codec.DecodeError):
         codec.decode(data)
     assert np.array_equal(rescue(data), codec.decode(whole[:at] + END_OF_IMAGE))
+
+
+def test_stray_bytes_do_not_make_a_table_look_like_damage():
+    whole = FILES["progressive"]
+    data = whole.replace(b"\xff\xda", b"\0\0\0\xff\xda")
+    with pytest.warns(codec.CodecWarning, match="stray"):
+        part = codec.decode(data, truncated="partial", crop=(0, 0, 40, 20))
+    assert np.array_equal(part, codec.decode(whole)[:20])

@@ -80,8 +80,10 @@ static Status check_complete(const JpegFrameDecoder *d) {
  * at work between scans. */
 static bool is_excused(JpegFrameDecoder *d, Status status) {
     if (status != STATUS_CORRUPT || !d->scan.partial) return false;
-    d->scan.ctx->status = STATUS_OK;
-    jpeg_warn_of_damage(&d->scan, d->scan.ctx->message);
+    Context *ctx = d->scan.ctx;
+    jpeg_warn_of_damage(&d->scan, ctx->message);
+    ctx->status = STATUS_OK;
+    ctx->message[0] = 0;
     return true;
 }
 

@@ -6,6 +6,8 @@ enum {
     RESTART_NUMBERS = 8,
     /* A marker this near to the right one is taken at its word, whether ahead or behind. */
     NEAR = 2,
+    /* Some writers leave a few bytes between segments. */
+    MOST_STRAY_BYTES = 32,
 };
 
 /* Whether the marker at the stream's position starts a segment that ends where another begins. */
@@ -15,9 +17,11 @@ static bool is_real_segment(JpegStream stream) {
     if (jpeg_stream_next_segment(&stream, &segment) != STATUS_OK || !segment.body) return false;
     if (segment.marker < JPEG_SOF0) return false;
     if (segment.marker == JPEG_SOS) return segment.size && segment.size == 4 + 2 * segment.body[0];
-    const uint8_t *after = stream.data + stream.at;
     if (stream.size - stream.at < JPEG_MARKER_BYTES) return false;
-    return after[0] == 0xFF && after[1] && !jpeg_is_restart_marker(after[1]);
+    /* The search leaves out the last byte, so that what it finds has a byte after it. */
+    const size_t reach = MIN(stream.size - 1 - stream.at, MOST_STRAY_BYTES + 1);
+    const uint8_t *after = memchr(stream.data + stream.at, 0xFF, reach);
+    return after && after[1] && !jpeg_is_restart_marker(after[1]);
 }
 
 /* Moves to the next restart marker or to the end of the scan, and returns the marker there. */
