@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Iterator, Sized
 from dataclasses import replace
 from types import NoneType
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -230,6 +230,10 @@ def as_source(decoded: Pixels, request: Request, encoder: Encoder, is_exact: boo
     return decoded
 
 
+def _planes(image: Pixels) -> Iterator[Pixels]:
+    return (image[:, :, number].copy() for number in range(image.shape[2]))
+
+
 class _StillSearch(Search[bytes]):
     _scorer: Callable[[Pixels], float] | None = None
 
@@ -247,15 +251,15 @@ class _StillSearch(Search[bytes]):
 
         request = self.encoder.request
         peak, threads = (1 << request.bits) - 1, request.threads or None
-        if self.encoder.inks:  # each is a grey picture, as a band is
-            inks = decode(file, mode="CMYK", orient=False, limits=NO_LIMITS, threads=threads)
-            pairs = ((request.pixels[:, :, i].copy(), inks[:, :, i].copy()) for i in range(4))
-            return pooled(metric, [scorer(metric, own, peak)(ink) for own, ink in pairs])
+        mode = "CMYK" if self.encoder.inks else mode_like(request)
+        decoded = decode(file, mode=mode, orient=False, limits=NO_LIMITS, threads=threads)
+        decoded = as_source(decoded, request, self.encoder, is_exact)
+        if request.bands or self.encoder.inks:  # each is a grey picture
+            pairs = zip(_planes(request.pixels), _planes(decoded), strict=True)
+            return pooled(metric, [scorer(metric, own, peak)(plane) for own, plane in pairs])
         if self._scorer is None:
             self._scorer = scorer(metric, without_unit_channel(request.pixels), peak)
-        mode = mode_like(request)
-        decoded = decode(file, mode=mode, orient=False, limits=NO_LIMITS, threads=threads)
-        return self._scorer(as_source(decoded, request, self.encoder, is_exact))
+        return self._scorer(decoded)
 
 
 def with_profile_if_it_fits(request: Request, write: Callable[[Request], File]) -> File:

@@ -83,6 +83,15 @@ def test_target(format):
 
 
 @each_format
+@pytest.mark.parametrize("count", [1, 2, 4, 5])
+def test_a_target_counts_every_band_and_takes_none_for_alpha(format, count):
+    colors = np.dstack([photo(48, 64), noise((48, 64))])[:, :, 4 - (count - 1) :]
+    bands = np.dstack([colors, noise((48, 64)) // 8])
+    data = codec.encode(bands, format, bands=True, target=("psnr", 36))
+    assert 36 <= psnr(bands.reshape(48, -1), codec.decode(data).reshape(48, -1)) < 36.3
+
+
+@each_format
 @pytest.mark.parametrize("tune", TUNES)
 def test_quality_looks_like_libjpeg_s(format, tune):
     for quality in 50, 85:
