@@ -10,16 +10,17 @@ CDC (64, 48)
 ``icc_profile``, ``exif`` and ``xmp``. As with any Pillow format, it ignores the options of other
 formats, and opening does not turn the picture.
 
-JPEG 2000 stays with Pillow's own plugin, unless `save` is given ``coder="jpeg2000"``.
+JPH and .jhc files are opened here. Other JPEG 2000 stays with Pillow's own plugin, unless `save` is
+given ``coder="jpeg2000"``.
 """
 
 import contextlib
 import inspect
 import io
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import IO, Any, BinaryIO, cast
+from typing import IO, Any
 
 from PIL import Image, ImageFile, ImageSequence, Jpeg2KImagePlugin
 
@@ -30,14 +31,14 @@ from codec._api.registry import (
     JPEG2000_SIGNATURES,
     encoder_class,
     format_for_path,
-    open_source,
     options_for_path,
 )
 from codec._api.shown import shown_mode
 from codec._base.checks import one_of
-from codec._base.errors import warn, warnings_held
+from codec._base.errors import warn
 from codec._base.image import Pixels, rescale, to_unsigned
-from codec._base.limits import DEFAULT_LIMITS
+from codec._formats.jpeg2000.layout import BRAND, BRANDS
+from codec._formats.jpeg2000.markers import LATIN
 from codec._metadata import COMMENT, EXIF_PREFIX
 
 __all__: list[str] = []
@@ -148,22 +149,19 @@ class _CdcFile(ImageFile.ImageFile):
             super().verify()  # lets go of the file
 
 
-def _is_htj2k(file: BinaryIO) -> bool:
-    try:
-        with warnings_held(), open_source(file, DEFAULT_LIMITS) as reader:
-            return reader.format == "htj2k"
-    except codec.CodecError:
-        return False
-
-
 class _Htj2kFile(_CdcFile):
     format = "HTJ2K"
     format_description = "High-throughput JPEG 2000"
 
     def _open(self) -> None:
-        if not _is_htj2k(cast(BinaryIO, self.fp)):
-            raise SyntaxError("not an HTJ2K file")  # Pillow then asks its other plugins
+        # Pillow's plugin opens HT blocks in its own kinds of file, and programs rely on its ways.
+        assert self.fp is not None
+        has_brand = self.fp.read(BRAND.stop)[BRAND] == BRANDS["htj2k"]
+        if not (has_brand or os.fsdecode(self.filename).lower().endswith(".jhc")):
+            raise SyntaxError("not a JPH or .jhc file")  # Pillow then asks its other plugins
         super()._open()
+        if text := self._about.metadata.text:
+            self.info["comment"] = text[0][1].encode(LATIN)
 
 
 class _CdcDecoder(ImageFile.PyDecoder):
@@ -232,27 +230,27 @@ def _save_all(image: Image.Image, file: IO[bytes], _filename: str | bytes) -> No
 
 def _jpeg2000_metadata(image: Image.Image, given: dict[str, Any]) -> codec.Metadata:
     comment = given.get("comment")
-    comment = comment.decode("latin-1") if isinstance(comment, bytes) else comment
+    comment = comment.decode(LATIN) if isinstance(comment, bytes) else comment
     text = ((COMMENT, comment),) if comment else ()
     return replace(_metadata(image, given), dpi=given.get("dpi"), text=text)
 
 
-def _saver(default: str | None) -> Callable[[Image.Image, IO[bytes], str | bytes], None]:
-    """For the JPEG 2000 coder that is used if none is named. None stands for Pillow's own."""
+def _save_either_part(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
+    given, name = image.encoderinfo, os.fsdecode(filename)
+    coder = format_for_path(name, one_of("coder", given.get("coder", "htj2k"), _JPEG2000_FORMATS))
+    if given.get("append_images"):
+        warn(f"{coder} holds one picture, so append_images is left out")
+    options = _our_options(given, _JPEG2000_FORMATS)
+    options.setdefault("metadata", _jpeg2000_metadata(image, given))
+    if given.get("no_jp2"):
+        options.setdefault("boxes", False)
+    file.write(codec.encode(image, coder, **options_for_path(name, options)))
 
-    def save(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
-        given = image.encoderinfo
-        if (coder := given.get("coder", default)) is None:
-            return Jpeg2KImagePlugin._save(image, file, filename)
-        name = os.fsdecode(filename)
-        coder = format_for_path(name, one_of("coder", coder, _JPEG2000_FORMATS))
-        options = _our_options(given, _JPEG2000_FORMATS)
-        options.setdefault("metadata", _jpeg2000_metadata(image, given))
-        if given.get("no_jp2"):
-            options.setdefault("boxes", False)
-        file.write(codec.encode(image, coder, **options_for_path(name, options)))
 
-    return save
+def _save_part_1(image: Image.Image, file: IO[bytes], filename: str | bytes) -> None:
+    """A coder of .cdc files is another format's option, and so is ignored."""
+    is_pillows = image.encoderinfo.get("coder") in (None, *CDC_FORMATS)
+    (Jpeg2KImagePlugin._save if is_pillows else _save_either_part)(image, file, filename)
 
 
 Image.register_open(_CdcFile.format, _CdcFile, lambda prefix: prefix.startswith(CDC_SIGNATURE))
@@ -262,13 +260,13 @@ Image.register_save_all(_CdcFile.format, _save_all)
 Image.register_extension(_CdcFile.format, ".cdc")
 
 _PART_1 = Jpeg2KImagePlugin.Jpeg2KImageFile.format
-Image.register_save(_PART_1, _saver(None))
+Image.register_save(_PART_1, _save_part_1)
 Image.register_open(
     _Htj2kFile.format, _Htj2kFile, lambda prefix: prefix.startswith(JPEG2000_SIGNATURES)
 )
 # The two have the same signatures, and Pillow asks its plugins in the order of this list.
 Image.ID.remove(_Htj2kFile.format)
 Image.ID.insert(Image.ID.index(_PART_1), _Htj2kFile.format)
-Image.register_save(_Htj2kFile.format, _saver("htj2k"))
+Image.register_save(_Htj2kFile.format, _save_either_part)
 Image.register_extensions(_Htj2kFile.format, [".jph", ".jhc"])
 Image.register_mime(_Htj2kFile.format, "image/jph")

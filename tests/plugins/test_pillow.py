@@ -135,12 +135,32 @@ def test_pillow_saves_and_opens_htj2k(tmp_path, suffix, start):
     with PIL.Image.open(path) as opened:
         assert (opened.format, opened.get_format_mimetype()) == ("HTJ2K", "image/jph")
         assert np.array_equal(opened, photo())
-    assert np.array_equal(parse(path.read_bytes(), 5000), photo())
+
+
+def test_a_jph_file_is_parsed_in_pieces():
+    assert np.array_equal(parse(codec.encode(photo(), "htj2k", lossless=True), 5000), photo())
+
+
+def test_htj2k_keeps_a_comment_and_names_the_pictures_that_it_leaves_out():
+    with pytest.warns(codec.CodecWarning, match="append_images"):
+        data = pillow_encode(photo(), "HTJ2K", comment=b"5 \xa4", append_images=[photo()])
+    assert codec.info(data).metadata.text == (("Comment", "5 €"),)
+    assert PIL.Image.open(io.BytesIO(data)).info["comment"] == b"5 \xa4"
+
+
+def test_pillow_keeps_its_own_ways_with_ht_blocks_in_a_codestream():
+    data = codec.encode(np.full((64, 64), 4095, np.uint16), "htj2k", bits=12, boxes=False)
+    opened = PIL.Image.open(io.BytesIO(data))
+    opened.reduce = 1
+    opened.load()
+    assert (opened.format, opened.size) == ("JPEG2000", (32, 32))
+    assert np.asarray(opened).min() > 65000  # it stretches samples to 16 bits
 
 
 def test_pillow_keeps_its_own_jpeg_2000_unless_ours_is_named(tmp_path):
     theirs = pillow_encode(photo(), "JPEG2000", quality_layers=[20])
     assert b"OpenJPEG" in theirs
+    assert pillow_encode(photo(), "JPEG2000", quality_layers=[20], coder="wavelet") == theirs
     assert PIL.Image.open(io.BytesIO(theirs)).format == "JPEG2000"
     ours = pillow_encode(photo(), "JPEG2000", coder="jpeg2000", bpp=2, dpi=(9, 9), comment="Mine")
     metadata = codec.Metadata(dpi=9, text={"Comment": "Mine"})

@@ -12,7 +12,6 @@ from codec._formats.jpeg2000.markers import comment_segment, main_header
 from codec._metadata import Metadata
 from codec._metadata.values import Dpi
 
-_BRANDS = {"jpeg2000": b"jp2 ", "htj2k": b"jph "}
 _LARGEST_PART = 2**16 - 1  # of a fraction
 _LONGEST_BOX = 2**32 - 1
 
@@ -87,7 +86,7 @@ class Container:
         self._comments = b"".join(comment_segment(string) for _, string in request.metadata.text)
         self._boxes = b""
         if boxes:
-            brand = _BRANDS[request.format]
+            brand = layout.BRANDS[request.format]
             file_type = box(b"ftyp", brand, bytes(4), brand)
             head = layout.SIGNATURE + file_type + _header_box(request)
             self._boxes = head + _metadata_boxes(request.metadata)

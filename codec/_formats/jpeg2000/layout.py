@@ -5,6 +5,8 @@ import struct
 from codec._formats.boxes import HEAD
 
 SIGNATURE = b"\0\0\0\x0cjP  \r\n\x87\n"
+# By format, and where a file has its brand: in the box after the signature (I.5.2).
+BRANDS, BRAND = {"jpeg2000": b"jp2 ", "htj2k": b"jph "}, slice(20, 24)
 
 # Height, width, components, depth, compression, whether the colour space is a guess, and whether
 # there is a box of rights (I.5.3.1).
