@@ -23,7 +23,8 @@ def _samples(frame: bytes, runner: EncodeRunner) -> Pixels:
     bits = runner.bits_stored
     if bits > _DEEPEST:
         raise CodecError(f"JPEG 2000 is written with up to {_DEEPEST} bits; Bits Stored is {bits}")
-    cells = np.frombuffer(frame, f"<{'ui'[runner.pixel_representation]}{1 + (bits > 8)}")
+    order = "<" if runner.is_array else runner.get_option("byteorder", "<")
+    cells = np.frombuffer(frame, f"{order}{'ui'[runner.pixel_representation]}{1 + (bits > 8)}")
     unused = 8 * cells.itemsize - bits  # these may hold anything (PS3.5, 8.1.1)
     samples: Pixels = cells << unused >> unused
     rows, columns, count = runner.rows, runner.columns, runner.samples_per_pixel

@@ -172,6 +172,13 @@ def test_planes_and_unused_bits_are_read_as_pydicom_reads_them():
     assert np.array_equal(ours(found), expected)
 
 
+def test_big_endian_bytes_are_read_so_where_the_caller_says_it():
+    frames = noise((1, 9, 7), 16)
+    found = data_set(frames, "MONOCHROME2", PixelData=frames.astype(">u2").tobytes())
+    found.compress(uid.JPEG2000Lossless, encoding_plugin="codec", byteorder=">")
+    assert np.array_equal(ours(found), frames[0])
+
+
 @pytest.mark.parametrize("interpretation", ["RGB", "YBR_ICT"])
 def test_lossy_frames_meet_their_ratio_or_their_psnr(interpretation):
     def compressed(**options):
