@@ -140,3 +140,21 @@ def test_what_is_left_out_is_named(parts, boxes, message):
 def test_xmp_loses_the_zero_that_ends_it():
     data = codec.encode(photo(9, 7), "jpeg2000", metadata=codec.Metadata(xmp=b"<a/>\0"))
     assert codec.info(data).metadata.xmp == b"<a/>"
+
+
+@pytest.mark.parametrize(
+    ("comment", "is_read"),
+    [
+        ("Kakadu-Nationalpark, 1987", True),
+        ("OpenJPH cannot read this", True),
+        ("Created by Awareness Ltd", True),
+        ("Kakadu-3.0.7", False),
+        ("Kakadu-vxt7.11-Beta", False),
+        ("OpenJPH Ver 0.26.3.", False),
+        ("Created by RJ2K version 0.10.2(0)", False),
+    ],
+)
+def test_a_comment_is_not_taken_for_an_encoder_s_note(comment, is_read):
+    metadata = codec.Metadata(text={"Comment": comment})
+    data = codec.encode(noise((4, 4)), "jpeg2000", metadata=metadata)
+    assert codec.info(data).metadata.text == metadata.text * is_read

@@ -24,8 +24,8 @@ _PART_OF_UUID = {uuid: part for part, uuid in layout.UUIDS.items()} | {
 _GEOTIFF = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 # What an encoder says of itself or of its layers is not true of the picture in another file.
 _ENCODERS_NOTE = re.compile(
-    rb"Created by OpenJPEG|OpenJPH|OpenHTJ2K|Kakadu-|Kdu-|Creator: (JasPer|AV-J2K)|Created by Grok"
-    rb"|Created by(: JJ2000| RJ2K| Aware)|Lavc\d"
+    rb"(Created by:? (OpenJPEG|Grok|JJ2000|RJ2K)|Creator: JasPer|OpenJPH|OpenHTJ2K) +[Vv]er"
+    rb"|Created by Aware, Inc|Creator: AV-J2K|Kakadu-(v|v[a-z]t|)\d|Kdu-Layer-Info|Lavc\d"
 )
 _UNDERSTOOD = {
     *(b"ftyp", b"rreq", b"free", b"ihdr", b"bpcc", b"colr", b"pclr", b"cmap", b"cdef"),
