@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from codec import CodecError, _kernels
+from codec import CodecError, _kernels, decode
 from codec._formats.encoder import Request
 from codec._formats.jpeg2000.encoding.options import check_options
 from codec._formats.jpeg2000.encoding.steps import Trial
 from codec._formats.jpeg2000.encoding.tuning import habits
 from codec._metadata import NO_METADATA
+from tests.changing import changing
 from tests.support import noise
 
 PIXELS = noise((300, 300, 1))
@@ -78,3 +79,14 @@ def test_calls_out_of_order():
     coded.code(TRIAL)
     with pytest.raises(CodecError, match="a share for each layer"):
         coded.choose_passes(100, np.ones(2))
+
+
+@pytest.mark.parametrize("reversible", [False, True])
+@pytest.mark.parametrize("high_throughput", [False, True])
+def test_samples_that_change_and_outgrow_their_bits_give_a_sound_file(high_throughput, reversible):
+    pixels = np.zeros((100, 100, 1), np.uint16)
+    coded = blocks(pixels, 9, high_throughput=high_throughput, reversible=reversible)
+    pixels[:] = wild = noise(pixels.shape, 16)
+    with changing(pixels, [wild, ~wild]):
+        coded.code(TRIAL._replace(measure=False))
+    assert decode(coded.write()).shape == (100, 100)
