@@ -59,8 +59,8 @@ class Shape:
 
 SHAPES = {
     "balanced": (
-        Shape(False, 64, 12, 4, 20, 4, 12, (24,)),
-        Shape(True, 28, 12, 4, 16, 4, 20, (16,)),
+        Shape(False, 64, 12, 4, 20, 4, 12, (16,)),
+        Shape(True, 28, 12, 4, 16, 4, 18, (12,)),
     ),
     "best": (
         Shape(False, 64, 48, 12, 44, 12, 14, (96, 48)),

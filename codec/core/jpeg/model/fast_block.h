@@ -103,9 +103,8 @@ INLINE int code_detail(FastModel *m, TokenCoder *coder, bool reading, const Fast
         store_i16(activities + i, 5 * (sizes_at(at->left + i) + sizes_at(at->above + i)) +
                                       4 * sizes_at(at->above_right + i));
     memset(activities + 64, 0, 8 * sizeof *activities);
-    int count = code_number(m, coder, reading, COUNT_GROUP, near_counts,
-                            reading ? 0 : count_detail(at->block))
-                    .value;
+    int count = reading ? 0 : count_detail(at->block);
+    count = code_number(m, coder, reading, COUNT_GROUP, near_counts, count).value;
     count = MIN(count, 63); /* only damaged data has more */
     for (int k = FIRST_DETAIL, rest = count, weight = 0; rest && k < 64; k++) {
         int place = DCT_ZIGZAG[k];
@@ -147,7 +146,7 @@ INLINE void code_ramp(FastModel *m, TokenCoder *coder, bool reading, int16_t *bl
                       const int16_t *met, const int16_t *other, int place, int count) {
     int joining = joining_value(m, block, met, place, 9 - place);
     /* Most ramps are near zero, so the join is trusted by three quarters, and not below 2. */
-    int expected = (3 * joining + 32) >> 6 & -(abs(joining) >= 32);
+    int expected = abs(joining) >= 32 ? (3 * joining + 32) >> 6 : 0;
     int activity = (3 * abs(joining) >> 4) + 2 * abs(block[9]) + abs(block[2 * place]) +
                    (abs(other[place]) + 5 * count) / 2;
     code_from(m, coder, reading, RAMP_GROUP, activity, &block[place], expected);
@@ -165,8 +164,8 @@ INLINE int code_ac(FastModel *m, TokenCoder *coder, bool reading, const FastPlac
 INLINE void code_dc(FastModel *m, TokenCoder *coder, bool reading, const FastPlace *at, int count) {
     enum { DOUBT_AT_BORDER = 64 };
     int16_t *block = at->block;
-    int by_left = joining_value(m, block, at->left, 0, 1),
-        by_above = joining_value(m, block, at->above, 0, 8);
+    int by_left = joining_value(m, block, at->left, 0, 1);
+    int by_above = joining_value(m, block, at->above, 0, 8);
     int doubt = (3 * abs(by_left - by_above) >> 5) + count + (abs(block[1]) + abs(block[8])) / 4;
     code_from(m, coder, reading, DC_GROUP, at->x && at->y ? doubt : DOUBT_AT_BORDER, block,
               (expected_dc(by_left, by_above, at->x, at->y) + 8) >> 4);

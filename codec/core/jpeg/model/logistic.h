@@ -31,6 +31,11 @@ INLINE int32_t logistic_entry(const Logistic *curve, int index) {
     return curve->chances[LOGISTIC_REACH + index];
 }
 
+/* About 2 to a power from 4 to 20, in steps of an entry: so far down, the odds are the chance. */
+INLINE int32_t logistic_power(const Logistic *curve, int steps) {
+    return logistic_entry(curve, steps - (LOGISTIC_BITS << LOGISTIC_STEP_BITS));
+}
+
 /* Runs straight from entry to entry, and never falls as the log-odds rise. */
 INLINE int32_t logistic_between(const Logistic *curve, int64_t log_odds) {
     enum { SHIFT = LOGISTIC_FINE_BITS - LOGISTIC_STEP_BITS, REACH = LOGISTIC_REACH << SHIFT };

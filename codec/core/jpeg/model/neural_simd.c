@@ -23,38 +23,42 @@ typedef struct {
     double *bits; /* of the component's DC and AC, if they are wanted */
 } Work;
 
+INLINE Position position_at(Work *work, int k) {
+    return (Position){.k = k,
+                      .values = work->blocks.values[DCT_ZIGZAG[k]],
+                      .last = work->blocks.last,
+                      .curve = &work->curve,
+                      .forecast = &work->forecast,
+                      .predictors = work->network.shape.predictors,
+                      .inverse_step = work->inverse_steps[DCT_ZIGZAG[k]],
+                      .corrections = work->corrections[k],
+                      .comb = work->combed ? work->combs[k] : NULL};
+}
+
 /* Codes the blocks that the busy lanes are on. */
 INLINE void code_blocks(Work *work, bool reading, unsigned busy) {
     SymbolCoder coder = work->coder; /* in registers */
     Contexts *c = &work->contexts;
+    bool costing = reading && work->bits;
+    double after_dc = 0;
     /* A block may end after its DC, and after any AC that is not zero. */
     unsigned going = busy, may_end = 0;
     for (int k = 0; k < 64; k++) {
         int place = DCT_ZIGZAG[k];
         contexts_aim(c, place);
         forecast(&work->forecast, &work->network, c, k, c->plane.steps[place]);
-        Position position = {k,
-                             work->blocks.values[place],
-                             work->blocks.last,
-                             &work->curve,
-                             &work->forecast,
-                             work->network.shape.predictors,
-                             work->inverse_steps[place],
-                             work->corrections[k],
-                             work->combed ? work->combs[k] : NULL};
+        Position position = position_at(work, k);
         going ^= code_decision(&coder, reading, &position, OUTPUT_END, may_end);
         if (!going) break;
         may_end = code_values(&coder, reading, &position, going);
         contexts_take(c, place, position.values, going);
-        if (k) continue;
-        may_end = going;
-        if (reading && work->bits) {
-            double now = model_bits_read(coder.decoder);
-            work->bits[0] += now - model_bits_read(work->coder.decoder);
-            work->bits[1] -= now;
-        }
+        if (!k) may_end = going;
+        if (!k && costing) after_dc = model_bits_read(coder.decoder);
     }
-    if (reading && work->bits) work->bits[1] += model_bits_read(coder.decoder);
+    if (costing) {
+        work->bits[0] += after_dc - model_bits_read(work->coder.decoder);
+        work->bits[1] += model_bits_read(coder.decoder) - after_dc;
+    }
     work->coder = coder;
 }
 

@@ -27,10 +27,9 @@ INLINE Tail tail_for(const Logistic *curve, int32_t mean, int32_t log_scale) {
     int steps = clamp(log_scale >> (8 - LOGISTIC_STEP_BITS),
                       TAIL_LEAST_LOG_SCALE * (1 << LOGISTIC_STEP_BITS),
                       TAIL_MOST_LOG_SCALE << LOGISTIC_STEP_BITS);
-    /* Far down, the curve is a table of the powers of 2. */
-    int64_t slope = logistic_entry(
-        curve, -steps - ((LOGISTIC_BITS - LOGISTIC_FINE_BITS) << LOGISTIC_STEP_BITS));
-    int64_t scale = (int64_t)logistic_entry(curve, steps - (20 << LOGISTIC_STEP_BITS)) << 8;
+    int64_t slope = logistic_power(curve, (LOGISTIC_FINE_BITS << LOGISTIC_STEP_BITS) - steps);
+    /* In two parts, since the curve has only the smaller powers. */
+    int64_t scale = (int64_t)logistic_power(curve, (8 << LOGISTIC_STEP_BITS) + steps) << 8;
     int64_t start = (mean - (256 * TAIL_FIRST - 128)) * slope >> 8;
     return (Tail){curve, MAX(start, TAIL_LEAST_START * (1 << LOGISTIC_FINE_BITS)), slope, scale};
 }
@@ -65,8 +64,8 @@ INLINE void tail_encode(RangeEncoder *coder, const Tail *tail, int size) {
 INLINE int tail_guess(const Tail *tail, uint64_t offset, uint64_t part) {
     /* The total is above 2^23, so this much of a whole curve fits in 63 bits. */
     enum { DROPPED = 6 };
-    int64_t below = (int64_t)(offset >> DROPPED),
-            whole = (int64_t)part << (LOGISTIC_BITS - DROPPED);
+    int64_t below = (int64_t)(offset >> DROPPED);
+    int64_t whole = (int64_t)part << (LOGISTIC_BITS - DROPPED);
     int32_t log_odds = rough_log(below) - rough_log(whole - below);
     int64_t fall = tail->start - log_odds * (1 << (LOGISTIC_FINE_BITS - LOG_BITS));
     return TAIL_FIRST + (int)MIN(MAX(fall, 0) * tail->scale >> 32, TAIL_END - 1 - TAIL_FIRST);
