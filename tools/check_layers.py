@@ -23,6 +23,7 @@ LAYERS = (
         *("jpeg/common", "jpeg2000/common", "wavelet", "zerotree", "dpcm", "blocks"),
         *("palette", "metrics", "raster", "png"),
     ),
+    ("indices",),
     ("dsp", "entropy", "resize"),
     ("simd",),
     ("base",),

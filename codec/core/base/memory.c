@@ -154,3 +154,8 @@ void buffer_move(Context *ctx, Buffer *buffer, uint8_t *to) {
     memory_release(ctx, buffer->data);
     *buffer = (Buffer){0};
 }
+
+Status buffer_append_varint(Context *ctx, Buffer *out, size_t value) {
+    for (; value > 127; value >>= 7) TRY(buffer_append(ctx, out, &(uint8_t){value | 128}, 1));
+    return buffer_append(ctx, out, &(uint8_t){value}, 1);
+}

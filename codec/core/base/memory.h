@@ -34,5 +34,7 @@ typedef struct {
 /* Makes room for `extra` bytes after `size`. */
 Status buffer_reserve(Context *ctx, Buffer *buffer, size_t extra);
 Status buffer_append(Context *ctx, Buffer *buffer, const void *bytes, size_t count);
+/* Seven bits a byte, lowest first, with the top bit set on every byte but the last. */
+Status buffer_append_varint(Context *ctx, Buffer *out, size_t value);
 /* Copies the contents out and frees them piece by piece, so that they are never held twice. */
 void buffer_move(Context *ctx, Buffer *buffer, uint8_t *to);

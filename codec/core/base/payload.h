@@ -21,3 +21,17 @@ INLINE Status payload_fetch(Context *ctx, const Payload *payload, size_t offset,
 INLINE Status payload_fetch_all(Context *ctx, const Payload *payload) {
     return payload_fetch(ctx, payload, 0, payload->size);
 }
+
+/* Reads a varint of up to eight bytes at `*at`, and moves that on. The payload's end cuts it short.
+ */
+INLINE Status payload_take_varint(Context *ctx, const Payload *payload, size_t *at,
+                                  uint64_t *value) {
+    *value = 0;
+    for (int shift = 0; shift < 8 * 7 && *at < payload->size; shift += 7) {
+        TRY(payload_fetch(ctx, payload, *at, 1));
+        uint8_t byte = payload->data[(*at)++];
+        *value |= (uint64_t)(byte & 127) << shift;
+        if (byte < 128) break;
+    }
+    return STATUS_OK;
+}

@@ -8,15 +8,15 @@
 /* A worker's stream and scratch. It starts zeroed. */
 typedef struct {
     const WaveletLayer *layer;
-    WaveletStream stream;
+    IndexStream stream;
     WaveletPredictor predictor;
-    int32_t *steps;                    /* of a row */
-    int32_t *passes[2];                /* a row's even values, and its odd ones */
-    WaveletBins bins[WAVELET_SEGMENT]; /* of a segment */
-    int unpolled;                      /* the coefficients since the last poll */
+    int32_t *steps;                /* of a row */
+    int32_t *passes[2];            /* a row's even values, and its odd ones */
+    IndexBins bins[INDEX_SEGMENT]; /* of a segment */
+    int unpolled;                  /* the coefficients since the last poll */
 
     /* Only the encoder has these. */
-    const WaveletCosts *costs;
+    const IndexCosts *costs;
     WaveletSampler *sampler; /* NULL unless a model is being fitted */
 } WaveletBandCoder;
 

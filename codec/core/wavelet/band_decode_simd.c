@@ -1,39 +1,38 @@
+#include "indices/trellis.h"
 #include "wavelet/passes.h"
-#include "wavelet/trellis.h"
 
 /* Reads `count` quantised values, and returns the state after them. */
 INLINE int read_runs(WaveletBandCoder *coder, int32_t *values, int count, int state, bool trellis) {
     RangeDecoder decoder = coder->stream.decoder; /* a copy can stay in registers */
     int32_t *chances = wavelet_band_chances(coder);
-    const WaveletBins *bins = coder->bins;
+    const IndexBins *bins = coder->bins;
     memset(values, 0, count * sizeof *values);
     for (ptrdiff_t i = 0; i < count;) {
-        ptrdiff_t end = MIN(i + WAVELET_RUN, count);
+        ptrdiff_t end = MIN(i + INDEX_RUN, count);
         int bin = wavelet_run_bin(bins + i, end - i);
-        if (bin < WAVELET_SPARSE_BINS) {
-            if (LIKELY(
-                    !wavelet_read_decision(&decoder, chances + wavelet_run_chance(bin, state)))) {
-                state = wavelet_state_after_zeros(state, WAVELET_RUN);
+        if (bin < INDEX_SPARSE_BINS) {
+            if (LIKELY(!index_read_decision(&decoder, chances + index_run_chance(bin, state)))) {
+                state = trellis_state_after_zeros(state, INDEX_RUN);
                 i = end;
                 continue;
             }
             /* Damaged data can give more bits; the remainder keeps `i` inside the run. */
-            int zeros = range_decode_bits(&decoder, WAVELET_RUN_BITS) % WAVELET_RUN;
-            state = wavelet_state_after_zeros(state, zeros);
+            int zeros = range_decode_bits(&decoder, INDEX_RUN_BITS) % INDEX_RUN;
+            state = trellis_state_after_zeros(state, zeros);
             i += zeros;
             goto nonzero; /* a flag would cost a test at every place */
         }
         for (; i < end; i++) {
-            int zero_chance = wavelet_zero_chance(bins[i], wavelet_quantizer_of(state));
-            if (!wavelet_read_decision(&decoder, chances + zero_chance)) {
-                if (trellis) state = wavelet_next_state(state, 0);
+            int zero_chance = index_zero_chance(bins[i], trellis_quantizer_of(state));
+            if (!index_read_decision(&decoder, chances + zero_chance)) {
+                if (trellis) state = trellis_next_state(state, 0);
                 continue;
             }
         nonzero:;
-            int quantizer = wavelet_quantizer_of(state);
-            int32_t index = wavelet_read_nonzero(&decoder, chances, bins[i], quantizer);
-            values[i] = trellis ? wavelet_trellis_value(index, quantizer) : index;
-            if (trellis) state = wavelet_next_state(state, index);
+            int quantizer = trellis_quantizer_of(state);
+            int32_t index = index_read_nonzero(&decoder, chances, bins[i], quantizer);
+            values[i] = trellis ? trellis_value(index, quantizer) : index;
+            if (trellis) state = trellis_next_state(state, index);
         }
     }
     coder->stream.decoder = decoder;
@@ -54,8 +53,8 @@ INLINE Status read_pass(WaveletBandCoder *coder, const WaveletBand *band, int y,
                         int *state) {
     int length = wavelet_pass_length(band, odd);
     wavelet_start_pass(coder, y, odd);
-    for (int first = 0; first < length; first += WAVELET_SEGMENT) {
-        int count = MIN(WAVELET_SEGMENT, length - first);
+    for (int first = 0; first < length; first += INDEX_SEGMENT) {
+        int count = MIN(INDEX_SEGMENT, length - first);
         int32_t *values = coder->passes[odd] + first;
         TRY(wavelet_start_segment(coder, first, count));
         if (wavelet_model_has_trellis(coder->layer->model))
@@ -85,7 +84,7 @@ static Status read_band(WaveletBandCoder *coder, const WaveletBand *band, int *r
 /* A magnitude with its fraction, times a step with its own, rounded to a whole number. It goes in
  * pieces so that 32 bits are enough. */
 INLINE vi32 times_step(vi32 magnitude, vi32 step) {
-    const int bits = WAVELET_SHRINK_BITS + WAVELET_STEP_BITS, mask = (1 << bits) - 1;
+    const int bits = WAVELET_SHRINK_BITS + INDEX_STEP_BITS, mask = (1 << bits) - 1;
     vi32 low_step = step & mask;
     vi32 lowest = ((magnitude & mask) * low_step + (1 << (bits - 1))) >> bits;
     return magnitude * (step >> bits) + (magnitude >> bits) * low_step + lowest;

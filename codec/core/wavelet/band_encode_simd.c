@@ -1,5 +1,5 @@
+#include "indices/trellis.h"
 #include "wavelet/passes.h"
-#include "wavelet/trellis.h"
 
 /* Chooses the indices of `count` coefficients. They lie in every other column from `row`, and so do
  * their `steps`. */
@@ -10,9 +10,9 @@ static void quantize_segment(const WaveletBandCoder *coder, const int32_t *row,
         for (ptrdiff_t i = 0; i < count; i++) indices[i] = row[2 * i];
         return;
     }
-    float values[WAVELET_SEGMENT];
+    float values[INDEX_SEGMENT];
     for (ptrdiff_t i = 0; i < count; i++)
-        values[i] = (1 << WAVELET_STEP_BITS) * (float)row[2 * i] / (float)steps[2 * i];
+        values[i] = (1 << INDEX_STEP_BITS) * (float)row[2 * i] / (float)steps[2 * i];
     const WaveletQuantizeKernels *kernels = &TIERED(wavelet_quantize);
     if (wavelet_model_has_trellis(model))
         kernels->trellis(coder->costs, values, coder->bins, count, state, indices);
@@ -22,12 +22,12 @@ static void quantize_segment(const WaveletBandCoder *coder, const int32_t *row,
 /* Writes how many zeros a sparse run starts with, and returns that. */
 INLINE int write_leading_zeros(RangeEncoder *encoder, int32_t *chance, const int32_t *indices) {
     int32_t any = 0;
-    UNROLL for (int i = 0; i < WAVELET_RUN; i++) { any |= indices[i]; }
-    wavelet_write_decision(encoder, chance, any != 0);
-    if (LIKELY(any == 0)) return WAVELET_RUN;
+    UNROLL for (int i = 0; i < INDEX_RUN; i++) { any |= indices[i]; }
+    index_write_decision(encoder, chance, any != 0);
+    if (LIKELY(any == 0)) return INDEX_RUN;
     int zeros = 0;
     while (indices[zeros] == 0) zeros++;
-    range_encode_bits(encoder, zeros, WAVELET_RUN_BITS);
+    range_encode_bits(encoder, zeros, INDEX_RUN_BITS);
     return zeros;
 }
 
@@ -35,27 +35,27 @@ INLINE int write_runs(WaveletBandCoder *coder, int32_t *indices, int count, int 
                       bool trellis) {
     RangeEncoder encoder = coder->stream.encoder; /* a copy can stay in registers */
     int32_t *chances = wavelet_band_chances(coder);
-    const WaveletBins *bins = coder->bins;
+    const IndexBins *bins = coder->bins;
     for (int i = 0; i < count;) {
-        int end = MIN(i + WAVELET_RUN, count);
+        int end = MIN(i + INDEX_RUN, count);
         int bin = wavelet_run_bin(bins + i, end - i);
         bool known_nonzero = false;
-        if (bin < WAVELET_SPARSE_BINS) {
-            int32_t *chance = chances + wavelet_run_chance(bin, state);
+        if (bin < INDEX_SPARSE_BINS) {
+            int32_t *chance = chances + index_run_chance(bin, state);
             int zeros = write_leading_zeros(&encoder, chance, indices + i);
-            state = wavelet_state_after_zeros(state, zeros);
+            state = trellis_state_after_zeros(state, zeros);
             i += zeros;
             known_nonzero = true;
         }
         for (; i < end; i++) {
             int32_t index = indices[i];
-            int quantizer = wavelet_quantizer_of(state);
-            if (known_nonzero) wavelet_write_nonzero(&encoder, chances, bins[i], quantizer, index);
-            else wavelet_write_index(&encoder, chances, bins[i], quantizer, index);
+            int quantizer = trellis_quantizer_of(state);
+            if (known_nonzero) index_write_nonzero(&encoder, chances, bins[i], quantizer, index);
+            else index_write(&encoder, chances, bins[i], quantizer, index);
             known_nonzero = false;
             if (!trellis) continue;
-            if (index != 0) indices[i] = wavelet_trellis_value(index, quantizer);
-            state = wavelet_next_state(state, index);
+            if (index != 0) indices[i] = trellis_value(index, quantizer);
+            state = trellis_next_state(state, index);
         }
     }
     coder->stream.encoder = encoder;
@@ -75,15 +75,15 @@ INLINE Status write_pass(WaveletBandCoder *coder, const WaveletBand *band, int y
     const int32_t *row = plane_row(&band->plane, y);
     int length = wavelet_pass_length(band, odd);
     wavelet_start_pass(coder, y, odd);
-    for (int first = 0; first < length; first += WAVELET_SEGMENT) {
-        int count = MIN(WAVELET_SEGMENT, length - first), x = 2 * first + odd;
+    for (int first = 0; first < length; first += INDEX_SEGMENT) {
+        int count = MIN(INDEX_SEGMENT, length - first), x = 2 * first + odd;
         int32_t *indices = coder->passes[odd] + first;
         TRY(wavelet_start_segment(coder, first, count));
         quantize_segment(coder, row + x, coder->steps + x, count, *state, indices);
         if (coder->sampler)
             TRY(wavelet_keep_samples(coder->sampler, &coder->predictor, first, count, coder->bins,
                                      indices, *state));
-        TRY(wavelet_reserve(&coder->stream, count));
+        TRY(index_reserve(&coder->stream, count));
         *state = write_segment(coder, indices, count, *state);
     }
     return STATUS_OK;

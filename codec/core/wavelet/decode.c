@@ -60,8 +60,8 @@ static Status read_values(WaveletFile *file, WaveletBandCoder *coder, const Wave
                           WaveletSpan span) {
     const WaveletLayer *layer = coder->layer;
     const RangeDecoder *decoder = &coder->stream.decoder;
-    wavelet_start_reading(&coder->stream, layer->ctx, layer->model, file->payload.data + span.start,
-                          span.size);
+    index_start_reading(&coder->stream, layer->ctx, layer->model->priors,
+                        file->payload.data + span.start, span.size);
     if (layer->masking) {
         int64_t before = bits_unread(decoder);
         TRY(wavelet_code_masking(&coder->stream, layer, tile));

@@ -12,7 +12,7 @@ enum {
     /* The most that the magnitudes in a row of the analysis matrix add up to. Samples are within
      * 2^17 and eight levels gain less than 2^9, so indices stay below 2^29. */
     MAX_ANALYSIS_GAIN = 8,
-    /* With WAVELET_MAX_INDEX_BYTES for each coefficient, its length still fits the index. */
+    /* With INDEX_MAX_BYTES for each coefficient, its length still fits the index. */
     MAX_TILE_PIXELS = 1 << 24,
 };
 
@@ -33,7 +33,7 @@ typedef struct {
     WaveletStore store;
     WaveletTransform transform;
     WaveletMasker masker;
-    WaveletCosts costs;
+    IndexCosts costs;
     WaveletSampler sampler;
     Worker *workers;
     int tiles;
@@ -44,7 +44,7 @@ static bool model_is_valid(const WaveletModel *model) {
     if (model->quantizer < WAVELET_QUANTIZER_NONE || model->quantizer > WAVELET_QUANTIZER_TRELLIS)
         return false;
     /* The range coder has no room for a bit whose chance is 0. */
-    for (int i = 0; i < WAVELET_PRIORS; i++)
+    for (int i = 0; i < INDEX_PRIORS; i++)
         if (model->priors[i] == 0) return false;
     return true;
 }
@@ -70,7 +70,7 @@ bool wavelet_recipe_is_valid(const WaveletRecipe *recipe, const Image *image) {
 }
 
 static void quantize_low_band(WaveletBandCoder *coder, const WaveletBand *band) {
-    const double unit_step = 1 << WAVELET_STEP_BITS;
+    const double unit_step = 1 << INDEX_STEP_BITS;
     for (int y = 0; y < band->plane.height; y++) {
         int32_t *row = plane_row(&band->plane, y);
         wavelet_update_steps(coder->layer, band, y, coder->steps);
@@ -90,7 +90,7 @@ static Status write_tile(Encoder *e, Worker *worker, const WaveletTile *tile) {
     const WaveletLayer *layer = &e->layer;
     WaveletBandCoder *coder = &worker->coder;
     TRY(wavelet_transform_coarse(&e->transform, &worker->scratch, tile));
-    TRY(wavelet_start_writing(&coder->stream, layer->ctx, layer->model));
+    TRY(index_start_writing(&coder->stream, layer->ctx, layer->model->priors));
     if (layer->masking) {
         TRY(wavelet_choose_masking(&e->masker, &worker->scratch, tile));
         TRY(wavelet_code_masking(&coder->stream, layer, tile));
@@ -102,9 +102,9 @@ static Status write_tile(Encoder *e, Worker *worker, const WaveletTile *tile) {
     return STATUS_OK;
 }
 
-static Status append_stream(Output *output, WaveletStream *stream, bool has_index) {
+static Status append_stream(Output *output, IndexStream *stream, bool has_index) {
     size_t start = output->bytes->size;
-    TRY(wavelet_finish_writing(stream, !has_index, output->bytes));
+    TRY(index_finish_writing(stream, !has_index, output->bytes));
     if (!has_index) return STATUS_OK;
     uint32_t length = (uint32_t)(output->bytes->size - start);
     memcpy(output->bytes->data + output->index_entry, &length, WAVELET_INDEX_ENTRY_BYTES);
@@ -159,7 +159,8 @@ static Status encode_layer(Context *ctx, const Image *image, const WaveletRecipe
     TRY(wavelet_open_transform(&e.transform, layer, image, recipe->analysis, workers));
     TRY(open_store(&e, workers));
     if (layer->masking) TRY(wavelet_open_masker(&e.masker, &e.transform, &recipe->masking));
-    if (wavelet_is_lossy(layer)) wavelet_init_costs(&e.costs, layer->model, recipe->rate_weight);
+    if (wavelet_is_lossy(layer))
+        index_init_costs(&e.costs, layer->model->priors, recipe->rate_weight);
     ALLOCATE_ZEROED(ctx, e.workers, workers);
     for (int i = 0; i < workers; i++) {
         WaveletBandCoder *coder = &e.workers[i].coder;
@@ -178,11 +179,11 @@ static Status encode_layer(Context *ctx, const Image *image, const WaveletRecipe
 static Status write_header(Context *ctx, const Image *image, const WaveletRecipe *recipe,
                            Buffer *out) {
     WaveletHeader header = recipe->header;
-    WaveletStream stream;
-    TRY(wavelet_start_writing(&stream, ctx, recipe->models[WAVELET_ALPHA]));
+    IndexStream stream;
+    TRY(index_start_writing(&stream, ctx, recipe->models[WAVELET_ALPHA]->priors));
     TRY(wavelet_code_header(&stream, &header, recipe->models[WAVELET_COLOR],
                             wavelet_color_channels(image)));
-    return wavelet_finish_writing(&stream, true, out);
+    return index_finish_writing(&stream, true, out);
 }
 
 /* Makes room for the lengths of the streams, which are filled in as they end. */

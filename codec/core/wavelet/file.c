@@ -1,22 +1,9 @@
 #include "wavelet/file.h"
 
-enum { MAX_LENGTH_BITS = 8 * 7 /* eight bytes of a varint */ };
-
 Status wavelet_too_short(Context *ctx, size_t at) {
     return context_fail(ctx, STATUS_CORRUPT,
                         "damaged wavelet file: the stream at byte %zu of the payload is too short",
                         at);
-}
-
-static Status take_varint(Context *ctx, const Payload *payload, size_t *at, uint64_t *value) {
-    *value = 0;
-    for (int shift = 0; shift < MAX_LENGTH_BITS && *at < payload->size; shift += 7) {
-        TRY(payload_fetch(ctx, payload, *at, 1));
-        uint8_t byte = payload->data[(*at)++];
-        *value |= (uint64_t)(byte & 127) << shift;
-        if (byte < 128) break;
-    }
-    return STATUS_OK;
 }
 
 static Status take_span(Context *ctx, const WaveletFile *file, size_t *at, uint64_t length,
@@ -31,7 +18,7 @@ static Status take_span(Context *ctx, const WaveletFile *file, size_t *at, uint6
 static Status take_counted_span(Context *ctx, const WaveletFile *file, size_t *at,
                                 WaveletSpan *span) {
     uint64_t length;
-    TRY(take_varint(ctx, &file->payload, at, &length));
+    TRY(payload_take_varint(ctx, &file->payload, at, &length));
     return take_span(ctx, file, at, length, span);
 }
 
@@ -61,10 +48,10 @@ Status wavelet_open(Context *ctx, WaveletFile *file) {
     TRY(take_counted_span(ctx, file, &file->header_size, &span));
     if (file->cut && file->header_size == payload->size) return ends_before_picture(ctx, file);
 
-    WaveletStream stream;
+    IndexStream stream;
     TRY(payload_fetch(ctx, payload, span.start, span.size));
-    wavelet_start_reading(&stream, ctx, file->models[WAVELET_ALPHA], payload->data + span.start,
-                          span.size);
+    index_start_reading(&stream, ctx, file->models[WAVELET_ALPHA]->priors,
+                        payload->data + span.start, span.size);
     TRY(wavelet_code_header(&stream, &file->header, file->models[WAVELET_COLOR],
                             wavelet_color_channels(&file->picture)));
     if (range_overrun(&stream.decoder)) return wavelet_too_short(ctx, 0);
@@ -72,7 +59,7 @@ Status wavelet_open(Context *ctx, WaveletFile *file) {
 
     /* A few bytes that claim a vast picture are refused before it is allocated. */
     size_t coefficients = image_pixels(&file->picture) * file->picture.channels;
-    if (!file->cut && coefficients / WAVELET_MAX_COEFFICIENTS_PER_BYTE >= payload->size)
+    if (!file->cut && coefficients / INDEX_MAX_PER_BYTE >= payload->size)
         return wavelet_too_short(ctx, 0);
     return count_streams(ctx, file);
 }

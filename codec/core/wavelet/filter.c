@@ -1,17 +1,14 @@
 /* The network works on squares of 2x2 pixels, in brightness and two colour differences. Its inputs
  * are differences between neighbours, measured in steps, so one set of weights serves every quality
- * and bit depth. A window streams through all the layers with three rows kept between them. */
+ * and bit depth. */
 #include "wavelet/filter.h"
 
 #include "wavelet/color.h"
 
 enum {
     LAYERS = WAVELET_FILTER_LAYERS,
-    SIDE = 3, /* the side of a convolution, which uses up one square on every side */
 
     INPUT_WIDTH = WAVELET_FILTER_WINDOW_WIDTH / 2 + 2 * LAYERS, /* in squares */
-    /* A row of pairs. It is padded to an odd number of cache lines. */
-    ROW_LENGTH = 2 * 5 * NETWORK_GROUP + NETWORK_GROUP,
     INPUT_PIXELS = 2 * INPUT_WIDTH + 2, /* with the one before the first square, made even */
 
     /* Bits of fraction. Inputs and outputs are in steps. */
@@ -24,12 +21,11 @@ enum {
     LOG_ROOT_THREE = 203,
 };
 
-typedef int16_t PairRows[WAVELET_FILTER_WIDTH / 2][ROW_LENGTH];
 typedef int32_t OpponentRows[3][INPUT_PIXELS];
 
 struct WaveletFilterScratch {
-    PairRows rows[LAYERS + 1][SIDE]; /* the last inputs of each layer, and then the results */
-    OpponentRows opponents[3];       /* of the pixels above a row of squares, and of its own */
+    Convolutions convolutions;
+    OpponentRows opponents[3]; /* of the pixels above a row of squares, and of its own */
     int32_t colors[3][2 * INPUT_WIDTH];
 };
 typedef WaveletFilterScratch Scratch;
@@ -71,8 +67,8 @@ INLINE int16_t to_input(int32_t difference, int64_t reciprocal) {
 }
 
 /* The first layer's inputs for `count` squares from `left`, `y`. */
-static void load_inputs(const Filter *f, Scratch *s, int left, int y, int count, PairRows out) {
-    const int64_t one = (int64_t)1 << (RECIPROCAL_BITS + INPUT_BITS + WAVELET_STEP_BITS);
+static void load_inputs(const Filter *f, Scratch *s, int left, int y, int count, int16_t *out) {
+    const int64_t one = (int64_t)1 << (RECIPROCAL_BITS + INPUT_BITS + INDEX_STEP_BITS);
     const int64_t reciprocal = one / f->step;
     for (int i = 0; i < 3; i++)
         load_opponents(f, 2 * left - 1, 2 * y - 1 + i, 2 * count + 1, s->opponents[i]);
@@ -81,7 +77,8 @@ static void load_inputs(const Filter *f, Scratch *s, int left, int y, int count,
         const int32_t *top = s->opponents[1][c] + 1;
         const int32_t *bottom = s->opponents[2][c] + 1;
         /* Across and down inside the square, and then from the squares before it. */
-        int16_t *inside = out[2 * c], *between = out[2 * c + 1];
+        int16_t *inside = out + 2 * c * CONVOLUTION_ROW_LENGTH;
+        int16_t *between = inside + CONVOLUTION_ROW_LENGTH;
         for (int x = 0; x < 2 * count; x += 2) {
             inside[x] = to_input(top[x + 1] - top[x], reciprocal);
             inside[x + 1] = to_input(bottom[x] - top[x], reciprocal);
@@ -91,53 +88,20 @@ static void load_inputs(const Filter *f, Scratch *s, int left, int y, int count,
     }
 }
 
-INLINE const int16_t *weights_of(const WaveletFilter *model, int number, int tap) {
-    if (number == 0) return model->first[tap][0];
-    if (number == LAYERS - 1) return model->last[tap][0];
-    return model->middle[number - 1][tap][0];
-}
-
-/* Makes `count` squares of row `y` of a layer's output, from rows `y` to `y + 2` of its input. */
-static void convolve(const Filter *f, Scratch *s, int number, int y, int count) {
-    assert(2 * (round_up(count, NETWORK_GROUP) + SIDE - 1) <= ROW_LENGTH);
-    const WaveletFilter *model = &f->layer->model->filter;
-    const bool is_last = number == LAYERS - 1;
-    const int pairs = (number == 0 ? WAVELET_FILTER_EDGE : WAVELET_FILTER_WIDTH) / 2;
-    const int16_t *taps[WAVELET_FILTER_TAPS], *weights[WAVELET_FILTER_TAPS];
-    int tap = 0;
-    for (int down = 0; down < SIDE; down++) {
-        for (int across = 0; across < SIDE; across++) {
-            for (int pair = 0; pair < pairs; pair++) {
-                taps[tap] = s->rows[number][(y + down) % SIDE][pair] + 2 * across;
-                weights[tap] = weights_of(model, number, tap);
-                tap++;
-            }
-        }
-    }
-    NetworkLayer layer = {.tap_count = tap,
-                          .outputs = is_last ? WAVELET_FILTER_EDGE : WAVELET_FILTER_WIDTH,
-                          .taps = taps,
-                          .weights = weights,
-                          .biases = model->biases[number],
-                          .rectify = !is_last,
-                          .out = s->rows[number + 1][y % SIDE][0],
-                          .out_stride = ROW_LENGTH};
-    KERNELS(f->layer->ctx, network)->apply(&layer, count);
-}
-
 /* Writes row `y` if the window has it, with changes to the three opponents of its pixels. */
-static void write_row(const Filter *f, Scratch *s, int y, int16_t changes[][ROW_LENGTH]) {
+static void write_row(const Filter *f, Scratch *s, int y, const int16_t *changes) {
     if (!interval_holds(f->window.y, y)) return;
     /* How red, green and blue follow the two colour differences. */
     static const int SHARES[3][2] = {{1, -1}, {0, 2}, {-1, -1}};
-    const int fraction = OUTPUT_BITS + WAVELET_STEP_BITS + WAVELET_STRENGTH_BITS;
+    const int fraction = OUTPUT_BITS + INDEX_STEP_BITS + WAVELET_STRENGTH_BITS;
     const WaveletLayer *layer = f->layer;
     const int *strengths = layer->header->strengths;
     const int64_t brightness_scale = f->step * strengths[0];
     const int64_t color_scale = layer->channels == 3 ? f->step * strengths[1] : 0;
     const int left = f->window.x.start, count = area_width(f->window);
-    const int16_t *brightness = changes[0] + left % 2; /* they start with the first square */
-    const int16_t *first = changes[1] + left % 2, *second = changes[2] + left % 2;
+    const int16_t *brightness = changes + left % 2; /* they start with the first square */
+    const int16_t *first = brightness + CONVOLUTION_ROW_LENGTH,
+                  *second = first + CONVOLUTION_ROW_LENGTH;
     int32_t *unfiltered[3];
     wavelet_get_row(f->colors, y, unfiltered);
     for (int c = 0; c < layer->channels; c++) {
@@ -164,21 +128,24 @@ void wavelet_filter(Scratch *s, WaveletRows *rows, Area window, const Image *out
     assert(layer->model->has_network && rows->as_colors && rows->kept >= WAVELET_FILTER_ROWS);
     assert(2 * area_width(squares) <= WAVELET_FILTER_WINDOW_WIDTH);
     int log_step = layer->header->step + (layer->channels == 1 ? LOG_ROOT_THREE : 0);
-    const Filter f = {layer, rows, window, out, wavelet_step_size(log_step)};
+    const Filter f = {layer, rows, window, out, index_step_size(log_step)};
     const int left = squares.x.start, top = squares.y.start;
 
-    /* The inputs go LAYERS squares beyond the window. Each layer trails its input by two rows. */
-    for (int input_y = 0; input_y < area_height(squares) + 2 * LAYERS; input_y++) {
-        int y = input_y, count = area_width(squares) + 2 * LAYERS;
-        load_inputs(&f, s, left - LAYERS, top - LAYERS + y, count, s->rows[0][y % SIDE]);
-        for (int number = 0; number < LAYERS; number++) {
-            y -= SIDE - 1;
-            count -= SIDE - 1;
-            if (y >= 0) convolve(&f, s, number, y, count);
-        }
-        if (y < 0) continue;
-        /* The results are the changes for the squares' top pixels, and then their bottom ones. */
-        for (int down = 0; down < 2; down++)
-            write_row(&f, s, 2 * (top + y) + down, s->rows[LAYERS][y % SIDE] + 3 * down);
+    const WaveletFilter *model = &layer->model->filter;
+    const ConvolutionStack stack = {LAYERS,
+                                    WAVELET_FILTER_EDGE,
+                                    WAVELET_FILTER_WIDTH,
+                                    WAVELET_FILTER_EDGE,
+                                    (const int32_t *)&model->biases,
+                                    model->weights};
+    convolution_start(&s->convolutions, layer->ctx, &stack, area_width(squares));
+
+    for (int y = top - LAYERS; y < squares.y.end + LAYERS; y++) {
+        load_inputs(&f, s, left - LAYERS, y, area_width(squares) + 2 * LAYERS,
+                    convolution_input(&s->convolutions));
+        const int16_t *changes = convolution_push(&s->convolutions);
+        /* The changes for the squares' top pixels come first, and then those for the bottom. */
+        for (int down = 0; changes && down < 2; down++)
+            write_row(&f, s, 2 * (y - LAYERS) + down, changes + 3 * down * CONVOLUTION_ROW_LENGTH);
     }
 }

@@ -2,7 +2,7 @@
  * filter" in docs/spec/wavelet.md. */
 #pragma once
 
-#include "dsp/network.h"
+#include "dsp/convolution.h"
 #include "wavelet/rows.h"
 
 /* In pixels. The network works on squares of 2x2, and each of its layers reaches one further. */
@@ -11,9 +11,8 @@ enum {
     WAVELET_FILTER_MARGIN = 2 * WAVELET_FILTER_LAYERS + 2,
     /* A square's colours are needed again once those of the farthest square below are in. */
     WAVELET_FILTER_ROWS = 2 * WAVELET_FILTER_LAYERS + 2,
-    /* A window lies within this width from an even column. With its margins, the first layer then
-     * makes five whole groups of squares from a row. */
-    WAVELET_FILTER_WINDOW_WIDTH = 2 * (5 * NETWORK_GROUP - 2 * (WAVELET_FILTER_LAYERS - 1)),
+    /* A window lies within this width from an even column. */
+    WAVELET_FILTER_WINDOW_WIDTH = 2 * (CONVOLUTION_MAX_PLACES - 2 * (WAVELET_FILTER_LAYERS - 1)),
 };
 
 typedef struct WaveletFilterScratch WaveletFilterScratch;

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "base/context.h"
-#include "wavelet/stream.h"
+#include "indices/step.h"
+#include "indices/stream.h"
+#include "wavelet/model.h"
 
 enum {
     WAVELET_MAX_LEVELS = 8,
@@ -10,8 +12,6 @@ enum {
     WAVELET_TILE_UNIT = 1 << WAVELET_MAX_LEVELS,
 
     /* Bits of fraction. */
-    WAVELET_LOG_STEP_BITS = 8, /* of a step's base-2 logarithm, which is what the header holds */
-    WAVELET_STEP_BITS = 4,     /* of a step itself */
     WAVELET_BAND_STEP_BITS = 3,
     WAVELET_GAIN_BITS = 6,
     WAVELET_MATRIX_BITS = 8,
@@ -40,8 +40,5 @@ bool wavelet_header_has_masking(const WaveletHeader *header);
 INLINE bool wavelet_header_has_tiles(const WaveletHeader *header) { return header->tile[0] != 0; }
 
 /* `model` and `channels` are those of the colour layer. To be read, the header starts zeroed. */
-Status wavelet_code_header(WaveletStream *stream, WaveletHeader *header, const WaveletModel *model,
+Status wavelet_code_header(IndexStream *stream, WaveletHeader *header, const WaveletModel *model,
                            int channels);
-
-/* A step from its logarithm. It is at least 1, and below 2^30 with its fraction. */
-int32_t wavelet_step_size(int log_step);

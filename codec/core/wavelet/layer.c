@@ -128,10 +128,10 @@ static void list_steps(const WaveletHeader *header, const WaveletBand *band,
                        int32_t steps[WAVELET_MAX_MASKING + 1]) {
     int offset = header->band_steps[band->channel][band->level][band->orientation == DWT_HH];
     int gain = header->masking_gains[band->channel > 0][band->level];
-    int log_step = header->step + offset * (1 << (WAVELET_LOG_STEP_BITS - WAVELET_BAND_STEP_BITS));
-    int log_gain = gain * (1 << (WAVELET_LOG_STEP_BITS - WAVELET_GAIN_BITS));
+    int log_step = header->step + offset * (1 << (INDEX_LOG_STEP_BITS - WAVELET_BAND_STEP_BITS));
+    int log_gain = gain * (1 << (INDEX_LOG_STEP_BITS - WAVELET_GAIN_BITS));
     for (int cell = 0; cell <= WAVELET_MAX_MASKING; cell++)
-        steps[cell] = wavelet_step_size(log_step + log_gain * cell);
+        steps[cell] = index_step_size(log_step + log_gain * cell);
 }
 
 void wavelet_update_steps(const WaveletLayer *layer, const WaveletBand *band, int y,

@@ -8,10 +8,6 @@ enum { PATCH_BITS = WAVELET_CELL_BITS - 1, PATCH = 1 << PATCH_BITS };
 
 static_assert((int)WAVELET_MASKING_LEVELS <= PATCH_BITS, "a patch has whole coefficients");
 
-INLINE float *patch_at(const WaveletActivity *activity, int x, int y) {
-    return activity->patches + area_index(activity->area, x, y);
-}
-
 Status wavelet_open_masker(WaveletMasker *masker, const WaveletTransform *transform,
                            const WaveletMaskingRecipe *recipe) {
     const WaveletLayer *layer = transform->layer;
@@ -22,7 +18,7 @@ Status wavelet_open_masker(WaveletMasker *masker, const WaveletTransform *transf
 }
 
 /* The part starts on a patch. */
-static void add_part(const WaveletActivity *activity, const WaveletMaskingRecipe *recipe,
+static void add_part(const MaskingActivity *activity, const WaveletMaskingRecipe *recipe,
                      DwtPart part, int level) {
     /* From a sum of squares over a patch to a mean in 8-bit units. */
     const float to_mean = ldexpf(1, -2 * (PATCH_BITS + WAVELET_SAMPLE_BITS - 8));
@@ -31,8 +27,8 @@ static void add_part(const WaveletActivity *activity, const WaveletMaskingRecipe
     const int side = 1 << side_bits, width = area_width(part.area);
     for (int y = 0; width > 0 && y < area_height(part.area); y++) {
         const int32_t *row = part.data + y * part.stride;
-        float *patches = patch_at(activity, part.area.x.start >> side_bits,
-                                  (part.area.y.start + y) >> side_bits);
+        float *patches = masking_patch(activity, part.area.x.start >> side_bits,
+                                       (part.area.y.start + y) >> side_bits);
         for (int x = 0; x < width; x += side) {
             int64_t sum = 0;
             for (int i = x; i < MIN(x + side, width); i++) sum += (int64_t)row[i] * row[i];
@@ -52,7 +48,7 @@ void wavelet_measure_activity(const WaveletMasker *masker, const WaveletTile *ti
 
 /* The tiles around may not have made their coarse bands yet, so this makes its own. */
 static Status add_coarse_levels(const WaveletMasker *masker, WaveletTransformScratch *scratch,
-                                Area pixels, const WaveletActivity *activity) {
+                                Area pixels, const MaskingActivity *activity) {
     Context *ctx = masker->transform->layer->ctx;
     const int levels = MIN(masker->transform->layer->header->levels, WAVELET_MASKING_LEVELS);
     if (levels <= WAVELET_FINE_LEVELS) return STATUS_OK;
@@ -80,45 +76,16 @@ static Status add_coarse_levels(const WaveletMasker *masker, WaveletTransformScr
 
 /* The activity in all levels, of a tile and of one more patch around it. */
 static Status measure_around(const WaveletMasker *masker, WaveletTransformScratch *scratch,
-                             const WaveletTile *tile, WaveletActivity *activity) {
+                             const WaveletTile *tile, MaskingActivity *activity) {
     const WaveletLayer *layer = masker->transform->layer;
     const Area pixels = area_grown(tile->area, PATCH, layer->width, layer->height);
     const Area patches = activity->area = area_divided(pixels, PATCH, PATCH);
     ALLOCATE(layer->ctx, activity->patches, area_size(patches));
     for (int y = patches.y.start; y < patches.y.end; y++)
-        memcpy(patch_at(activity, patches.x.start, y), patch_at(&masker->fine, patches.x.start, y),
+        memcpy(masking_patch(activity, patches.x.start, y),
+               masking_patch(&masker->fine, patches.x.start, y),
                area_width(patches) * sizeof *activity->patches);
     return add_coarse_levels(masker, scratch, pixels, activity);
-}
-
-/* A patch's activity, blurred with that of the eight around it. */
-static float smoothed(const WaveletActivity *activity, int x, int y, float smoothing) {
-    const float weights[3] = {smoothing, 1, smoothing}, total = 1 + 2 * smoothing;
-    const Area area = activity->area;
-    float sum = 0;
-    for (int i = 0; i < 3; i++) {
-        int row = clamp(y + i - 1, area.y.start, area.y.end - 1);
-        for (int j = 0; j < 3; j++) {
-            int column = clamp(x + j - 1, area.x.start, area.x.end - 1);
-            sum += *patch_at(activity, column, row) * weights[j] * weights[i];
-        }
-    }
-    return sum / (total * total);
-}
-
-/* Averaging the reciprocal lets the smoothest part of a cell count for most, since that is where
- * errors show. */
-static float ideal_cell(const WaveletActivity *activity, int x, int y,
-                        const WaveletMaskingRecipe *recipe) {
-    float smoothness = 0;
-    for (int down = 0; down < 2; down++) {
-        for (int across = 0; across < 2; across++) {
-            float patch = smoothed(activity, 2 * x + across, 2 * y + down, recipe->smoothing);
-            smoothness += 1 / (1 + patch) / 4;
-        }
-    }
-    /* This clamp turns a NaN into 0. */
-    return clampf(-recipe->slope * log2f(smoothness), 0, WAVELET_MAX_MASKING);
 }
 
 Status wavelet_choose_masking(const WaveletMasker *masker, WaveletTransformScratch *scratch,
@@ -126,16 +93,15 @@ Status wavelet_choose_masking(const WaveletMasker *masker, WaveletTransformScrat
     const WaveletLayer *layer = masker->transform->layer;
     const WaveletMaskingRecipe *recipe = masker->recipe;
     assert(layer->masking);
-    WaveletActivity activity;
+    MaskingActivity activity;
     TRY(measure_around(masker, scratch, tile, &activity));
     const Area part = wavelet_cells_of(tile);
     for (int y = part.y.start; y < part.y.end; y++) {
         uint8_t *cells = wavelet_cells(layer, y);
         for (int x = part.x.start; x < part.x.end; x++) {
-            float ideal = ideal_cell(&activity, x, y, recipe);
+            float ideal = masking_ideal(&activity, x, y, 2, recipe->smoothing, recipe->slope);
             int guess = wavelet_guess_cell(layer, part, x, y);
-            bool near_enough = fabsf(ideal - (float)guess) < recipe->stickiness;
-            cells[x] = (uint8_t)(near_enough ? guess : (int)(ideal + 0.5f));
+            cells[x] = masking_round(ideal, guess, recipe->stickiness);
         }
         TRY(context_poll(layer->ctx));
     }

@@ -1,6 +1,7 @@
 /* The encoder's choice of the masking map: busy areas hide errors, so they get larger steps. */
 #pragma once
 
+#include "indices/masking.h"
 #include "wavelet/transform.h"
 
 enum { WAVELET_MASKING_LEVELS = 4 }; /* coarser details hide nothing */
@@ -14,16 +15,11 @@ typedef struct {
     float stickiness; /* how far a value may be from its guess and still take it, to save bits */
 } WaveletMaskingRecipe;
 
-/* The activity of an area of patches, which are half a cell each way. */
-typedef struct {
-    Area area;
-    float *patches;
-} WaveletActivity;
-
 typedef struct {
     const WaveletTransform *transform;
     const WaveletMaskingRecipe *recipe;
-    WaveletActivity fine; /* of the whole picture, in the fine levels */
+    /* Of the whole picture, in the fine levels. A patch is half a cell each way. */
+    MaskingActivity fine;
 } WaveletMasker;
 
 Status wavelet_open_masker(WaveletMasker *masker, const WaveletTransform *transform,

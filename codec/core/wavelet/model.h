@@ -2,7 +2,8 @@
  * docs/spec/wavelet.md. The files in core/cdc/models hold these structs. */
 #pragma once
 
-#include "base/base.h"
+#include "dsp/convolution.h"
+#include "indices/bins.h"
 
 /* The predictor's inputs are taps: pairs of neighbouring features, as a multiply-add takes them. */
 enum {
@@ -20,30 +21,10 @@ enum {
     WAVELET_OUTPUTS = 4, /* three, and one to make a multiple of 4 */
 };
 
-/* Each sort of decision has a chance for every bin, and for both quantisers or sizes. */
-enum {
-    WAVELET_ZERO_BINS = 64,
-    WAVELET_TAIL_BINS = 40,
-    WAVELET_TAIL_PLACES = 12, /* of the unary code; later places share the last chance */
-    WAVELET_SIGN_BINS = 16,
-
-    WAVELET_FIRST_ZERO_CHANCE = 0,
-    WAVELET_FIRST_TAIL_CHANCE = WAVELET_FIRST_ZERO_CHANCE + WAVELET_ZERO_BINS * 2,
-    WAVELET_FIRST_SIGN_CHANCE =
-        WAVELET_FIRST_TAIL_CHANCE + WAVELET_TAIL_BINS * 2 * WAVELET_TAIL_PLACES,
-    WAVELET_PRIORS = WAVELET_FIRST_SIGN_CHANCE + WAVELET_SIGN_BINS * 2,
-
-    WAVELET_PRIOR_BITS = 16,
-};
-
 enum {
     WAVELET_FILTER_LAYERS = 4,
-    WAVELET_FILTER_WINDOW = 3 * 3,
     WAVELET_FILTER_WIDTH = 32,
     WAVELET_FILTER_EDGE = 12, /* inputs, and outputs: three colours of 2x2 pixels */
-    /* A convolution's taps go by row, column and pair of inputs. */
-    WAVELET_FILTER_FIRST_TAPS = WAVELET_FILTER_WINDOW * WAVELET_FILTER_EDGE / 2,
-    WAVELET_FILTER_TAPS = WAVELET_FILTER_WINDOW * WAVELET_FILTER_WIDTH / 2,
 };
 
 typedef struct {
@@ -61,11 +42,11 @@ typedef struct {
     int16_t weights3[WAVELET_HIDDEN / 2][WAVELET_OUTPUTS][2];
 } WaveletNetwork;
 
+/* As dsp/convolution.h takes them. */
 typedef struct {
     int32_t biases[WAVELET_FILTER_LAYERS][WAVELET_FILTER_WIDTH];
-    int16_t first[WAVELET_FILTER_FIRST_TAPS][WAVELET_FILTER_WIDTH][2];
-    int16_t middle[WAVELET_FILTER_LAYERS - 2][WAVELET_FILTER_TAPS][WAVELET_FILTER_WIDTH][2];
-    int16_t last[WAVELET_FILTER_TAPS][WAVELET_FILTER_EDGE][2];
+    int16_t weights[CONVOLUTION_WINDOW * WAVELET_FILTER_WIDTH *
+                    (2 * WAVELET_FILTER_EDGE + (WAVELET_FILTER_LAYERS - 2) * WAVELET_FILTER_WIDTH)];
 } WaveletFilter;
 
 typedef enum {
@@ -77,7 +58,7 @@ typedef enum {
 typedef struct {
     int32_t quantizer; /* a WaveletQuantizer */
     int32_t has_network;
-    uint16_t priors[WAVELET_PRIORS]; /* the starting chances of a 0 */
+    uint16_t priors[INDEX_PRIORS]; /* the starting chances of a 0 */
     union {
         WaveletLinear linear[WAVELET_KINDS][WAVELET_GROUPS];
         struct {

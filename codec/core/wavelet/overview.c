@@ -1,11 +1,11 @@
 #include "wavelet/overview.h"
 
-enum { FIRST_LOW_BAND_SPREAD = 8 * WAVELET_UNIT_SPREAD };
+enum { FIRST_LOW_BAND_SPREAD = 8 * INDEX_UNIT_SPREAD };
 
 /* Comes before column `x` of a row: at the start of each segment, it makes room and polls. */
-static Status prepare(WaveletStream *stream, int x) {
-    if (x % WAVELET_SEGMENT != 0) return STATUS_OK;
-    TRY(wavelet_reserve(stream, WAVELET_SEGMENT));
+static Status prepare(IndexStream *stream, int x) {
+    if (x % INDEX_SEGMENT != 0) return STATUS_OK;
+    TRY(index_reserve(stream, INDEX_SEGMENT));
     return context_poll(stream->ctx);
 }
 
@@ -19,17 +19,17 @@ int wavelet_guess_cell(const WaveletLayer *layer, Area part, int x, int y) {
     return clamp((quarters + 2) >> 2, 0, WAVELET_MAX_MASKING);
 }
 
-Status wavelet_code_masking(WaveletStream *stream, const WaveletLayer *layer,
+Status wavelet_code_masking(IndexStream *stream, const WaveletLayer *layer,
                             const WaveletTile *tile) {
     assert(layer->masking);
     const Area part = wavelet_cells_of(tile);
-    uint32_t spread = WAVELET_UNIT_SPREAD;
+    uint32_t spread = INDEX_UNIT_SPREAD;
     for (int y = part.y.start; y < part.y.end; y++) {
         uint8_t *cells = wavelet_cells(layer, y);
         for (int x = part.x.start; x < part.x.end; x++) {
             TRY(prepare(stream, x - part.x.start));
             int guess = wavelet_guess_cell(layer, part, x, y);
-            int cell = wavelet_code_value(stream, cells[x], guess, &spread);
+            int cell = index_code_value(stream, cells[x], guess, &spread);
             cells[x] = (uint8_t)clamp(cell, 0, WAVELET_MAX_MASKING);
         }
     }
@@ -44,7 +44,7 @@ static int32_t guess_low_value(const int32_t *row, const int32_t *above, int x) 
     return clamp(left + above[x] - above[x - 1], MIN(left, above[x]), MAX(left, above[x]));
 }
 
-Status wavelet_code_low_band(WaveletStream *stream, const WaveletBand *band) {
+Status wavelet_code_low_band(IndexStream *stream, const WaveletBand *band) {
     assert(band->orientation == DWT_LL);
     uint32_t spread = FIRST_LOW_BAND_SPREAD;
     const int32_t *above = NULL;
@@ -52,7 +52,7 @@ Status wavelet_code_low_band(WaveletStream *stream, const WaveletBand *band) {
         int32_t *row = plane_row(&band->plane, y);
         for (int x = 0; x < band->plane.width; x++) {
             TRY(prepare(stream, x));
-            row[x] = wavelet_code_value(stream, row[x], guess_low_value(row, above, x), &spread);
+            row[x] = index_code_value(stream, row[x], guess_low_value(row, above, x), &spread);
         }
         above = row;
     }

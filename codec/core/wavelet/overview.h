@@ -7,7 +7,7 @@
 /* What the cells before it in its tile's `part` suggest for a cell of the masking map. */
 int wavelet_guess_cell(const WaveletLayer *layer, Area part, int x, int y);
 
-Status wavelet_code_masking(WaveletStream *stream, const WaveletLayer *layer,
+Status wavelet_code_masking(IndexStream *stream, const WaveletLayer *layer,
                             const WaveletTile *tile);
 /* The band holds quantised values. */
-Status wavelet_code_low_band(WaveletStream *stream, const WaveletBand *band);
+Status wavelet_code_low_band(IndexStream *stream, const WaveletBand *band);

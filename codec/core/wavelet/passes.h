@@ -36,13 +36,13 @@ INLINE int32_t *wavelet_band_chances(WaveletBandCoder *coder) {
     return coder->stream.chances[coder->predictor.band.channel > 0];
 }
 
-/* The largest zero bin of a run of `count` places. It is below WAVELET_SPARSE_BINS only if the run
+/* The largest zero bin of a run of `count` places. It is below INDEX_SPARSE_BINS only if the run
  * is sparse, which a short one never is. */
-INLINE int wavelet_run_bin(const WaveletBins *bins, ptrdiff_t count) {
-    if (count != WAVELET_RUN) return WAVELET_SPARSE_BINS;
+INLINE int wavelet_run_bin(const IndexBins *bins, ptrdiff_t count) {
+    if (count != INDEX_RUN) return INDEX_SPARSE_BINS;
     /* A lane holds four places, with their zero bins in the low bytes of the even elements. */
     vi16 first = (vi16)splat_lane(bins) & 255;
-    vi16 second = (vi16)splat_lane(bins + WAVELET_RUN / 2) & 255;
+    vi16 second = (vi16)splat_lane(bins + INDEX_RUN / 2) & 255;
     vi16 of_two = max_i16(first, second);
     vi16 of_four = max_i16(of_two, zip_high64(of_two, of_two));
     return MAX(of_four[0], of_four[2]);

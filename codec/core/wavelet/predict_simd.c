@@ -1,10 +1,10 @@
 /* Weighs the taps of a pass into bins, by a linear model or by a network. */
-#include "wavelet/logarithm.h"
+#include "indices/vector_logarithm.h"
 #include "wavelet/predictor.h"
 
 enum {
     /* Bits of fraction. A bin counts quarters: of an octave, or of the log-odds of a sign. */
-    BIN_BITS = WAVELET_OCTAVE_BIN_BITS,
+    BIN_BITS = INDEX_OCTAVE_BIN_BITS,
     LINEAR_BITS = 12,   /* of the linear weights and their sums */
     MAGNITUDE_BITS = 8, /* of an expected magnitude, since bins count from 2^-8 */
     OUTPUT_BITS = 8,    /* of the network's outputs */
@@ -14,19 +14,19 @@ enum {
 };
 
 static_assert(LINEAR_VECTORS * N32 <= WAVELET_MAX_BATCH, "rows of features have room for a batch");
-static_assert(WAVELET_SEGMENT % WAVELET_MAX_BATCH == 0, "and so have a segment's bins");
-static_assert(sizeof(WaveletBins) == sizeof(int32_t), "bins are stored as words");
+static_assert(INDEX_SEGMENT % WAVELET_MAX_BATCH == 0, "and so have a segment's bins");
+static_assert(sizeof(IndexBins) == sizeof(int32_t), "bins are stored as words");
 
 INLINE vi32 limited(vi32 v, int32_t low, int32_t high) {
     return min_i32(max_i32(v, splat_i32(low)), splat_i32(high));
 }
 
 /* Stores N32 bins. `odds` are those of a positive index. */
-INLINE void store_bins(WaveletBins *bins, vi32 zero, vi32 tail, vi32 odds) {
+INLINE void store_bins(IndexBins *bins, vi32 zero, vi32 tail, vi32 odds) {
     vi32 negative = odds >> 31;
-    vi32 sign = min_i32(odds ^ negative, splat_i32(WAVELET_SIGN_BINS - 1));
-    zero = limited(zero, 0, WAVELET_ZERO_BINS - 1);
-    tail = limited(tail, 0, WAVELET_MAX_TAIL_BIN);
+    vi32 sign = min_i32(odds ^ negative, splat_i32(INDEX_SIGN_BINS - 1));
+    zero = limited(zero, 0, INDEX_ZERO_BINS - 1);
+    tail = limited(tail, 0, INDEX_MAX_TAIL_BIN);
     vi32 words = zero | tail << 8 | sign << 16 | (negative & 1 << 24);
     memcpy(bins, &words, sizeof words);
 }
@@ -44,7 +44,7 @@ INLINE void sum_taps(const WaveletPredictor *p, const int32_t *pairs, int first,
     }
 }
 
-static void predict_linear(const WaveletPredictor *p, int first, int count, WaveletBins *bins) {
+static void predict_linear(const WaveletPredictor *p, int first, int count, IndexBins *bins) {
     const WaveletLinear *model = &p->model->linear[p->kind][p->group];
     int32_t pairs[WAVELET_TAPS];
     for (int t = 0; t < p->tap_count; t++)
@@ -56,7 +56,7 @@ static void predict_linear(const WaveletPredictor *p, int first, int count, Wave
         sum_taps(p, pairs, p->magnitude_tap_count, p->tap_count, first + i, 0, odds);
         UNROLL for (int v = 0; v < LINEAR_VECTORS; v++) {
             vi32 expected = magnitudes[v] >> (LINEAR_BITS - MAGNITUDE_BITS);
-            vi32 bin = wavelet_log2(limited(expected, 1, WAVELET_MAX_LOG_INPUT), BIN_BITS);
+            vi32 bin = index_log2(limited(expected, 1, INDEX_MAX_LOG_INPUT), BIN_BITS);
             store_bins(bins + i + v * N32, bin, bin, odds[v] >> (LINEAR_BITS - BIN_BITS));
         }
     }
@@ -119,7 +119,7 @@ INLINE void connect_taps(Network *n, const WaveletPredictor *p, int first) {
 INLINE vi32 first_of_pairs(vi32 pairs) { return pairs << 16 >> (16 + OUTPUT_BITS - BIN_BITS); }
 INLINE vi32 second_of_pairs(vi32 pairs) { return pairs >> (16 + OUTPUT_BITS - BIN_BITS); }
 
-INLINE void store_outputs(const WaveletPredictor *p, WaveletBins *bins) {
+INLINE void store_outputs(const WaveletPredictor *p, IndexBins *bins) {
     for (int half = 0; half < 2; half++) {
         vi32 zero_and_tail = (vi32)load_i16(p->hidden[0][0] + half * N16);
         vi32 odds = (vi32)load_i16(p->hidden[0][1] + half * N16);
@@ -129,11 +129,11 @@ INLINE void store_outputs(const WaveletPredictor *p, WaveletBins *bins) {
 }
 
 /* Goes N16 places at a time, to skip the taps that are zero there. */
-static void predict_network(WaveletPredictor *p, int first, int count, WaveletBins *bins) {
+static void predict_network(WaveletPredictor *p, int first, int count, IndexBins *bins) {
     const NetworkKernels *kernels = KERNELS(p->layer->ctx, network);
     Network network;
     connect_layers(&network, p);
-    const WaveletBins *flat = NULL; /* the result without any taps, once it is known */
+    const IndexBins *flat = NULL; /* the result without any taps, once it is known */
     for (int i = 0; i < count; i += N16) {
         connect_taps(&network, p, first + i);
         if (network.layers[0].tap_count == 0) {
@@ -148,8 +148,8 @@ static void predict_network(WaveletPredictor *p, int first, int count, WaveletBi
     }
 }
 
-static void predict(WaveletPredictor *p, int first, int count, WaveletBins *bins) {
-    assert(first % WAVELET_SEGMENT == 0 && count <= WAVELET_SEGMENT);
+static void predict(WaveletPredictor *p, int first, int count, IndexBins *bins) {
+    assert(first % INDEX_SEGMENT == 0 && count <= INDEX_SEGMENT);
     if (p->model->has_network) predict_network(p, first, count, bins);
     else predict_linear(p, first, count, bins);
 }

@@ -69,6 +69,6 @@ DECLARE_KERNELS(WaveletTapKernels, wavelet_taps)
 
 typedef struct {
     /* Fills in `count` bins, rounded up to a batch, from place `first` of the pass. */
-    void (*predict)(WaveletPredictor *predictor, int first, int count, WaveletBins *bins);
+    void (*predict)(WaveletPredictor *predictor, int first, int count, IndexBins *bins);
 } WaveletPredictKernels;
 DECLARE_KERNELS(WaveletPredictKernels, wavelet_predict)

@@ -1,5 +1,5 @@
 /* Turns rows of quantised values into features, and finds the taps of each pass among them. */
-#include "wavelet/logarithm.h"
+#include "indices/vector_logarithm.h"
 #include "wavelet/predictor.h"
 
 enum {
@@ -72,7 +72,7 @@ INLINE vi16 log_feature(vi16 magnitude) {
     vi32 low = (vi32)zip_low16(magnitude, (vi16){0});
     vi32 high = (vi32)zip_high16(magnitude, (vi16){0});
     vi16 logs =
-        pack_i32(wavelet_log2(low + 2, LOG_FEATURE_BITS), wavelet_log2(high + 2, LOG_FEATURE_BITS));
+        pack_i32(index_log2(low + 2, LOG_FEATURE_BITS), index_log2(high + 2, LOG_FEATURE_BITS));
     return logs - (1 << LOG_FEATURE_BITS);
 }
 
@@ -151,7 +151,7 @@ static void load_row(WaveletPredictor *p, WaveletSource index, int y) {
 
     /* Rows of a band are too short and too far apart for the processor to fetch ahead by itself. */
     if (index == WAVELET_OWN || y + 1 >= plane->height) return;
-    for (int x = 0; x < MIN(plane->width, WAVELET_SEGMENT); x += CACHE_LINE)
+    for (int x = 0; x < MIN(plane->width, INDEX_SEGMENT); x += CACHE_LINE)
         __builtin_prefetch(plane_row(plane, y + 1) + x);
 }
 

@@ -7,7 +7,7 @@
 typedef struct {
     int16_t taps[WAVELET_TAPS][2];
     int32_t index;
-    WaveletBins bins;
+    IndexBins bins;
     uint8_t kind, group, quantizer, unused;
 } WaveletSample;
 
@@ -19,4 +19,4 @@ typedef struct {
 
 /* Takes `count` indices from place `first` of the predictor's pass, and the state before them. */
 Status wavelet_keep_samples(WaveletSampler *sampler, const WaveletPredictor *predictor, int first,
-                            int count, const WaveletBins *bins, const int32_t *indices, int state);
+                            int count, const IndexBins *bins, const int32_t *indices, int state);

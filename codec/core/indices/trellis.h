@@ -6,25 +6,25 @@
 
 #include "base/base.h"
 
-enum { WAVELET_STATES = 8 };
+enum { TRELLIS_STATES = 8 };
 
-INLINE int wavelet_quantizer_of(int state) { return state & 1; }
+INLINE int trellis_quantizer_of(int state) { return state & 1; }
 
-INLINE int wavelet_next_state(int state, int32_t index) {
+INLINE int trellis_next_state(int state, int32_t index) {
     /* The spec's NEXT_STATE with a digit for each entry, from the right, so that it stays in a
      * register: this lies on the decoder's critical path. */
     const int64_t table = 0x4613570264317520;
-    return (table >> (8 * state + 4 * (index & 1))) & (WAVELET_STATES - 1);
+    return (table >> (8 * state + 4 * (index & 1))) & (TRELLIS_STATES - 1);
 }
 
 /* State 0 is the only one that zeros do not leave. */
-INLINE int wavelet_state_after_zeros(int state, int count) {
-    for (; state != 0 && count > 0; count--) state = wavelet_next_state(state, 0);
+INLINE int trellis_state_after_zeros(int state, int count) {
+    for (; state != 0 && count > 0; count--) state = trellis_next_state(state, 0);
     return state;
 }
 
 /* The multiple of the step that an index stands for. */
-INLINE int32_t wavelet_trellis_value(int32_t index, int quantizer) {
+INLINE int32_t trellis_value(int32_t index, int quantizer) {
     int32_t sign = (index > 0) - (index < 0);
     return 2 * index - quantizer * sign;
 }
