@@ -168,6 +168,13 @@ def test_a_size_that_the_data_cannot_fill():
     packed(data[:size] + b"\xff\xfe\xff\xfe" + data[size + 4 :])
 
 
+def test_a_page_that_is_nearly_blank_does_not_grow():
+    page = np.zeros((2048, 2048), np.uint8)
+    page[-16:, -16:] = photo(16, 16)[:, :, 0]
+    data = codec.encode(page, entropy="arithmetic", effort="fast", quality=95)
+    assert len(packed(data + bytes(10_000))) < len(data) + 100
+
+
 def test_a_scan_that_comes_twice_is_left_as_bytes():
     data = sample("sequential")
     scan = data[data.index(b"\xff\xda") : -2]

@@ -1,5 +1,6 @@
 #include "jpeg/pack/picture_read.h"
 
+#include "jpeg/model/model.h"
 #include "jpeg/pack/scan_read.h"
 #include "jpeg/pack/span_write.h"
 
@@ -81,7 +82,9 @@ int pack_rows_reached(const PackPicture *picture) {
         rows = MAX(rows, ceil_div(scan_rows, to_a_row));
         bytes += span->size;
     }
-    return bytes < MIN_SPAN_BYTES ? 0 : rows;
+    if (bytes < MIN_SPAN_BYTES) return 0;
+    /* Runs and arithmetic codes can give blank blocks for less than any model may. */
+    return bytes < jpeg_model_least_size(&picture->frame, (JpegStripe){0, rows}) ? 0 : rows;
 }
 
 Status pack_read_picture(Context *ctx, JpegParser *parser, const PackZigzagMasks *masks,
