@@ -92,6 +92,17 @@ def test_limits(limit):
             call(data, limits=Limits(**limit))
 
 
+@pytest.mark.parametrize("shape", [(16384, 1), (1, 32768)], ids=str)
+def test_thin_pictures_count_for_the_time_they_take(shape):
+    """They leave most of a model's lanes idle. Padded, each of these has 2^22 pixels."""
+    limits, thin = Limits(max_pixels=10**6), pillow_encode(np.zeros(shape, np.uint8))
+    assert unpack(pack(thin * 4, effort="fast"), limits=limits) == thin * 4
+    data = thin * 5
+    with pytest.raises(codec.LimitError, match="too many pictures"):
+        unpack(pack(data, effort="fast"), limits=limits)
+    assert unpack(pack(data, effort="fast", limits=limits), limits=limits) == data
+
+
 def test_a_trailer_beyond_the_limits_stays_bytes():
     limits, data = Limits(max_pixels=70 * 90), ORIGINAL + pillow_encode(photo(100, 100))
     assert unpack(pack(data, effort="fast", limits=limits), limits=limits) == data

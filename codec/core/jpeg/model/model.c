@@ -44,6 +44,11 @@ size_t jpeg_model_least_size(const JpegFrame *frame, JpegStripe stripe) {
     return (size_t)((blocks + MOST_BLOCKS_PER_BYTE - 1) / MOST_BLOCKS_PER_BYTE);
 }
 
+uint64_t jpeg_model_padded_pixels(const JpegFrame *frame) {
+    enum { LEAST_HEIGHT = 8 * JPEG_MODEL_LANES, LEAST_WIDTH = LEAST_HEIGHT * JPEG_MODEL_LAG };
+    return (uint64_t)MAX(frame->width, LEAST_WIDTH) * MAX(frame->height, LEAST_HEIGHT);
+}
+
 static const ModelCoderKernels *coder_of(const Context *ctx, JpegModel model) {
     return model == JPEG_MODEL_FAST ? KERNELS(ctx, model_fast) : KERNELS(ctx, model_neural);
 }

@@ -11,7 +11,10 @@
 /* A file names its model by these numbers. */
 typedef enum { JPEG_MODEL_FAST, JPEG_MODEL_BALANCED, JPEG_MODEL_BEST, JPEG_MODELS } JpegModel;
 
-enum { JPEG_MODEL_LANES = 16 }; /* how many rows of blocks are coded side by side */
+enum {
+    JPEG_MODEL_LANES = 16, /* how many rows of blocks are coded side by side */
+    JPEG_MODEL_LAG = 2,    /* how many blocks each of them is behind the one above */
+};
 
 /* Rows of MCUs. It touches no block outside them. */
 typedef struct {
@@ -30,6 +33,10 @@ JpegStripe jpeg_model_stripe(const JpegFrame *frame, int rows, int index);
 /* A stripe takes at least this many bytes, and so do stripes that add up to it. A reader checks
  * that before it allocates the blocks, which bounds its memory and its work by the file's size. */
 size_t jpeg_model_least_size(const JpegFrame *frame, JpegStripe stripe);
+
+/* The pixels that a frame counts for in a limit on work. One too narrow or too low to fill the
+ * lanes takes as long as if it did. */
+uint64_t jpeg_model_padded_pixels(const JpegFrame *frame);
 
 /* Adds the stripe's bytes to `out`. They do not say where they end. */
 Status jpeg_model_encode(Context *ctx, JpegModel model, const JpegFrame *frame, JpegStripe stripe,

@@ -7,7 +7,7 @@
 #include "jpeg/model/plane.h"
 #include "simd/simd.h"
 
-enum { WAVE_LANES = JPEG_MODEL_LANES, WAVE_LAG = 2 };
+enum { WAVE_LANES = JPEG_MODEL_LANES, WAVE_LAG = JPEG_MODEL_LAG };
 
 /* These loops are meant to become vector code, which unrolling them first would prevent. */
 #define EACH_LANE(lane) _Pragma("GCC unroll 1") for (int lane = 0; lane < WAVE_LANES; lane++)

@@ -53,8 +53,9 @@ static Status add_picture(Packer *p, size_t start, Buffer *found) {
 static Status check_pixels(Packer *p, bool is_own, bool *fits) {
     JpegFrame frame = pack_plausible_frame(&p->parser);
     uint64_t pixels = (uint64_t)frame.width * frame.height;
-    *fits = pixels <= p->ctx->max_pixels && pack_pixels_fit(p->ctx, p->pixels + pixels);
-    if (*fits) p->pixels += pixels;
+    uint64_t total = p->pixels + jpeg_model_padded_pixels(&frame);
+    *fits = pixels <= p->ctx->max_pixels && pack_pixels_fit(p->ctx, total);
+    if (*fits) p->pixels = total;
     return is_own ? context_check_pixels(p->ctx, frame.width, frame.height) : STATUS_OK;
 }
 

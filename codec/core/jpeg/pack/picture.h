@@ -92,10 +92,15 @@ INLINE void pack_picture_release(Context *ctx, PackPicture *picture) {
     memory_release(ctx, picture->changes.data);
 }
 
-/* All the pictures of a file may have this many times `max_pixels`. That is room for both views of
- * a stereo pair, and for previews and gain maps. */
-enum { PACK_PIXEL_SHARES = 4 };
+enum {
+    /* All the pictures of a file may have this many times `max_pixels`. That is room for both views
+     * of a stereo pair, and for previews and gain maps. */
+    PACK_PIXEL_SHARES = 4,
+    /* Or this many, so that padding alone never takes a first picture past the limit. */
+    PACK_LEAST_PIXELS = 1 << 24,
+};
 
+/* The total is of jpeg_model_padded_pixels. */
 INLINE bool pack_pixels_fit(const Context *ctx, uint64_t total) {
-    return total / PACK_PIXEL_SHARES <= ctx->max_pixels;
+    return total <= PACK_LEAST_PIXELS || total / PACK_PIXEL_SHARES <= ctx->max_pixels;
 }

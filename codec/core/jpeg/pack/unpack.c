@@ -100,7 +100,7 @@ static Status write_picture(Unpacker *u, int stripes, size_t bytes) {
 static Status check_pixels(Unpacker *u) {
     const JpegFrame *frame = &u->picture.frame;
     TRY(context_check_pixels(u->ctx, frame->width, frame->height));
-    u->pixels += (uint64_t)frame->width * frame->height;
+    u->pixels += jpeg_model_padded_pixels(frame);
     if (pack_pixels_fit(u->ctx, u->pixels)) return STATUS_OK;
     return context_fail(u->ctx, STATUS_LIMIT,
                         "the file has too many pictures for max_pixels=%" PRIu64,
