@@ -38,9 +38,10 @@ def grey_blocks():
     return plain, steps, coefficients.planes[0].reshape(SIDE // 8, SIDE // 8, 64)
 
 
-def odd_jpeg(script, changes, interval=0):
-    """A file with the pixels of the plain one, and these changes of habit in each scan."""
-    _, steps, blocks = grey_blocks()
+def odd_jpeg(script, changes, interval=0, blocks=None):
+    """A file of these blocks or the plain one's, with these changes of habit in each scan."""
+    _, steps, plain_blocks = grey_blocks()
+    blocks = plain_blocks if blocks is None else blocks
     picture = Picture(True, SIDE, SIDE, False, [Component(1, 1, steps)])
     frame = bytes([8, 0, SIDE, 0, SIDE, 1, 1, 0x11, 0])
     data = b"\xff\xd8" + segment_bytes(DQT, b"\0" + steps)

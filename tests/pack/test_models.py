@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -14,17 +15,30 @@ from codec._formats.encoder import EFFORTS
 from codec.jpeg import pack, read_coefficients, unpack, write_coefficients
 from tests.pack import reference
 from tests.pack.made_up import combed, extremes, made_up, sparse
+from tests.pack.odd import odd_jpeg
 from tests.pack.reference import models
+from tests.pack.reference.models.networks import networks
 from tests.pack.reference.recipes import ZIGZAG
 from tests.support import photo, pillow_encode
+from tools.pack import layout
 
 NEURAL = EFFORTS[1:]
+
+
+def all_sixteen_bits():
+    """Progressive scans can give values that no sequential one can, whose differences wrap."""
+    rng, blocks = np.random.default_rng(0), np.zeros((8, 8, 64), int)
+    blocks[..., 0] = rng.choice([-32768, 0, 32767], (8, 8))
+    blocks[..., [1, 8, 16]] = rng.choice([-32767, 0, 32767], (8, 8, 3))
+    dc = [(0, 0, low, low < 5) for low in range(5, -1, -1)]
+    return odd_jpeg([*dc, (1, 63, 1, False), (1, 63, 0, True)], (), blocks=blocks)
 
 
 CASES = {
     "4:2:0": lambda: pillow_encode(photo(32, 32), quality=60),
     "4:2:2": lambda: pillow_encode(photo(16, 32), quality=85, subsampling=1),
     "extremes": lambda: made_up(16, 16, ((2, 2), (1, 1), (1, 1)), extremes),
+    "all sixteen bits": all_sixteen_bits,
     "four odd samplings": lambda: made_up(48, 32, ((3, 1), (1, 2), (2, 1), (1, 1)), sparse, (2, 9)),
     "narrow and tall": lambda: made_up(16, 8 * 19, ((1, 1),), sparse, (4,)),
     "wide and combed": lambda: made_up(8 * 33, 8 * 17, ((1, 1),), combed, (4,)),
@@ -120,6 +134,14 @@ def test_the_budget_tells_dc_from_ac(effort):
     dc, ac = (next(name for name in whole if kind in name.upper()) for kind in ("DC", "AC"))
     assert whole[ac] > 5 * whole[dc] > 5 * 256
     assert flat[dc] > 4 * flat[ac]
+
+
+@pytest.mark.parametrize("effort", NEURAL)
+def test_the_networks_have_the_shapes_and_taps_that_refitting_would_give(effort):
+    for network, shape in zip(networks(effort), layout.SHAPES[effort], strict=True):
+        assert len(network.sets) == shape.sets
+        assert [layer.shape for layer in network.layers] == list(pairwise(shape.widths))
+        np.testing.assert_array_equal(list(map(np.concatenate, network.taps)), shape.taps())
 
 
 def test_a_survey_has_each_coefficient_that_is_coded():
