@@ -94,12 +94,14 @@ def survey(paths: list[Path], learners: list[Learner], rng: Generator) -> NDArra
 @click.argument("effort", type=click.Choice(list(layout.SHAPES)))
 @click.option("--rounds", default=10, help="Each learns from a fresh draw of the files.")
 def main(corpus: Path, effort: str, rounds: int) -> None:
-    """Fit the model of an EFFORT to the files in CORPUS."""
+    """Fit the model of an EFFORT to the files in CORPUS, and replace the one in the source."""
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(0)
     rng = np.random.default_rng(0)
     paths = sorted(corpus.glob("*.jpg"))
+    if not paths:
+        raise click.UsageError(f"{corpus} has no .jpg files; make_corpus makes them")
     learners = [Learner(shape) for shape in layout.SHAPES[effort]]
     paces = np.minimum(np.linspace(1, 0, rounds + 1) / COOLING, 1)
     for number in range(rounds):

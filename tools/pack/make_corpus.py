@@ -114,11 +114,12 @@ def main(folder: Path, corpus: Path, each: int) -> None:
     cv2.setNumThreads(1)
     corpus.mkdir(parents=True, exist_ok=True)
     rng = np.random.default_rng(0)
-    for path in find_images(folder):
+    for index, path in enumerate(find_images(folder)):
         picture = codec.decode(path, mode="RGB")
         for number in range(each * (LARGE_WEIGHT if max(picture.shape) > LARGE_SIDE else 1)):
             make = as_camera_file if number % 2 else as_edited_file
-            (corpus / f"{path.stem}-{number}.jpg").write_bytes(make(picture, rng))
+            name = f"{path.stem}-{index}-{number}.jpg"  # stems may repeat among folders
+            (corpus / name).write_bytes(make(picture, rng))
 
 
 if __name__ == "__main__":

@@ -62,7 +62,7 @@ class Network(nn.Module):
         self.weights[-1].data *= 0.1
         self.biases = nn.ParameterList(torch.zeros(shape.sets, 1, n) for n in shape.widths[1:])
         self.is_size = torch.tensor([i in layout.SIZE_TALLIES for i in range(shape.tallies)])
-        # Pools and tallies are centred, roughly, before the first layer.
+        # Pools and tallies are centred before the first layer, on about their usual logarithms.
         self.centres = torch.zeros(shape.widths[0])
         self.centres[2 * shape.predictors :] = 2
         self.centres[-shape.tallies :] = 3
