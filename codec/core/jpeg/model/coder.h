@@ -15,11 +15,10 @@ typedef struct {
 DECLARE_KERNELS(ModelCoderKernels, model_fast)
 DECLARE_KERNELS(ModelCoderKernels, model_neural)
 
-enum {
-    MODEL_SPARE_BYTES = 16
-}; /* for what a writer's stores touch, and for the end of its stream */
+/* For what a writer's stores touch, and for the end of its stream. */
+enum { MODEL_SPARE_BYTES = 16 };
 
-/* But for a constant. */
+/* Only the difference between two of these means anything. */
 INLINE double model_bits_read(RangeDecoder decoder) {
     return -8.0 * (double)decoder.left - log2((double)decoder.range);
 }

@@ -88,9 +88,8 @@ static void contexts_move(Contexts *c, const Wavefront *wave) {
 }
 
 enum {
-    /* Larger coefficients of a guide weigh no more than this in the ratio. Their mean size
-     * is below 2^13 and each block counts half as much as the next, so its sides stay below 2^24.
-     */
+    /* A guide's coefficient weighs no more than this in the ratio. Their mean size is below 2^13
+     * and each block counts half as much as the next, so the ratio's sides stay below 2^24. */
     RATIO_WEIGHT_LIMIT = 15,
     RATIO_DOUBT = 32, /* draws the ratio to 0 while little has been seen */
     RATIO_BITS = 8,

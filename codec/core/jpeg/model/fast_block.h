@@ -50,6 +50,7 @@ static void fast_open(FastModel *m) {
     for (int i = 0; i <= MOST_ACTIVITY; i++) m->levels[i] = (uint8_t)level_of(i);
     for (int k = FIRST_DETAIL; k < 64; k++)
         for (int count = 1; count < 64; count++) {
+            /* Detail thins out with frequency, so the same count means more early in a block. */
             int level = level_of((170 * count + 128) / (k + 24));
             m->groups[k][count] = (uint8_t)(DETAIL_GROUPS + clamp(level - 2, 0, DENSITIES - 1));
         }
@@ -58,6 +59,7 @@ static void fast_open(FastModel *m) {
 /* Every context starts out expecting numbers about as large as its level suggests. */
 static void fast_forget(FastModel *m) {
     for (int level = 0; level < LEVELS; level++) {
+        /* The least that level_of gives this level. */
         int activity = level < 2 ? level : (2 + level % 2) << (level / 2 - 1);
         TokenChances coarse = token_first_chances(2 * activity + 4);
         TokenChances fine = token_first_chances(activity / 2 + 4);

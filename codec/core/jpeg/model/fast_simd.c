@@ -20,7 +20,7 @@ static size_t most_bytes_in_row(const JpegFrame *frame) {
     return (size_t)frame->mcus_x * frame->max_h * MOST_BYTES_IN_BLOCK + MODEL_SPARE_BYTES;
 }
 
-/* But for a constant. */
+/* Of both streams. As with model_bits_read, only differences count. */
 static double bits_read(const Work *work, TokenCoder coder) {
     return model_bits_read(coder.decoder) - (double)bits_left(&coder.reader, work->plain.data);
 }

@@ -41,8 +41,7 @@ INLINE int16_t plane_dequantize(const Plane *plane, int place, int value) {
 /* Stands in for a block that is not there. */
 static const int16_t NO_BLOCK[64];
 
-/* What DC is expected to be, from the blocks to the left and above, of which either may be missing.
- */
+/* The DC that the blocks to the left and above suggest. Either may be missing. */
 INLINE int expected_dc(int left, int above, int x, int y) {
     return x && y ? (left + above) >> 1 : x ? left : y ? above : 0;
 }

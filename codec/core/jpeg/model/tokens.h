@@ -78,6 +78,7 @@ INLINE int token_read(RangeDecoder *decoder, const TokenChances *chances) {
     uint64_t part = decoder->range >> TOKEN_CHANCE_BITS;
     /* Only damaged data points past the total. */
     vi16 target = splat_i16((int16_t)MIN(decoder->offset / part, TOKEN_TOTAL - 1));
+    /* Two vectors cover the entries on any tier. The first above the target ends the token. */
     vi16 front = load_i16(chances->below), back = load_i16(chances->below + TOKEN_ENTRIES - N16);
     int token = __builtin_ctzll(nonzero_mask(front > target, back > target)) - 1;
     decoder->offset -= part * chances->below[token];
