@@ -214,6 +214,31 @@ def test_a_conversion_names_the_boxes_that_it_leaves_out():
         codec.transcode(data, "png")
 
 
+@pytest.mark.parametrize(
+    ("part", "uuid", "name"),
+    [
+        ("exif", UUIDS["exif"], "a second EXIF block"),
+        ("exif", bytes.fromhex("0537cdab9d0c4431a72afa561f2a113e"), "a second EXIF block"),
+        ("xmp", UUIDS["xmp"], "a second XMP packet"),
+        ("iptc", UUIDS["iptc"], "a second IPTC block"),
+    ],
+)
+def test_a_second_box_of_metadata_is_named(part, uuid, name):
+    stream, first = codestream([noise((9, 7))]), box(b"uuid", UUIDS[part], b"first")
+    once, twice = (
+        open_reader(jp2(stream, before=first, after=after), codec.Limits())
+        for after in (b"", box(b"uuid", uuid, b"second"))
+    )
+    assert (once.extras(), twice.extras()) == ((), (name,))
+    assert twice.metadata() == once.metadata()
+
+
+def test_the_box_of_vendors_links_is_named():
+    links = box(b"uinf", box(b"ulst", bytes(2)), box(b"url ", bytes(4), b"about.txt\0"))
+    with pytest.warns(codec.CodecWarning, match="the box of vendors' links is left out"):
+        codec.transcode(jp2(codestream([noise((9, 7))]), before=links), "png")
+
+
 def test_metadata_that_is_cut_costs_no_pixels():
     data = jp2(codestream(planes_of(IMAGE)), after=box(b"uuid", UUIDS["xmp"], b"<a/>"))[:-1]
     assert np.array_equal(codec.decode(data), IMAGE)

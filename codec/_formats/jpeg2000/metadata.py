@@ -29,12 +29,18 @@ _ENCODERS_NOTE = re.compile(
 )
 _UNDERSTOOD = {
     *(b"ftyp", b"rreq", b"free", b"ihdr", b"bpcc", b"colr", b"pclr", b"cmap", b"cdef"),
-    *(b"resc", b"resd", b"uinf", CODESTREAM),
+    *(b"resc", b"resd", CODESTREAM),
 }
 _NAMES = {
     b"xml ": "the XML box",
     b"asoc": "the labelled XML (such as GML's georeferencing)",
     b"jp2i": "the box of rights",
+    b"uinf": "the box of vendors' links",
+}
+_REPEATS = {
+    "exif": "a second EXIF block",
+    "xmp": "a second XMP packet",
+    "iptc": "a second IPTC block",
 }
 _MOST_NAMED = 8
 
@@ -100,18 +106,21 @@ def read_metadata(parts: Parts, space: Space) -> Metadata:
     )
 
 
-def _extra(parts: Parts, box: Span) -> str | None:
+def _extra(parts: Parts, box: Span, payloads: dict[str, Span]) -> str | None:
     if box.type == CODESTREAM and box != parts.span:
         return FURTHER_PICTURE
     if box.type == b"uuid":
         if (uuid := _uuid(parts, box)) == _GEOTIFF:
             return "the georeferencing"
-        return None if uuid in _PART_OF_UUID else "a vendor's UUID box"
+        if part := _PART_OF_UUID.get(uuid):
+            return None if box.end == payloads[part].end else _REPEATS[part]
+        return "a vendor's UUID box"
     return None if box.type in _UNDERSTOOD else _NAMES.get(box.type, f"the box {name_of(box)}")
 
 
 def extras_of(parts: Parts) -> tuple[str, ...]:
-    names = list(dict.fromkeys(name for box in parts.boxes if (name := _extra(parts, box))))
+    payloads = payload_spans(parts)
+    names = list(dict.fromkeys(filter(None, (_extra(parts, box, payloads) for box in parts.boxes))))
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED:] = ["further boxes"]
     if not all(is_text for is_text, _ in parts.stream.comments()):
