@@ -1,8 +1,12 @@
-"""JPEG files of coefficients that no picture gave."""
+"""JPEG files of coefficients that no picture gave, and the cases that check the models."""
+
+import functools
 
 import numpy as np
 
 from codec.jpeg import Coefficients, write_coefficients
+from tests.pack.odd import odd_jpeg
+from tests.support import photo, pillow_encode
 
 
 def made_up(width, height, sampling, fill, steps=(1, 2, 3, 200, 5000, 65535)):
@@ -33,3 +37,28 @@ def combed(rng, shape):
     values = np.zeros(shape)
     values[..., 0, 1] = rng.choice([-3, 3, 3, 3, 3, 6, 45], shape[:2])
     return values
+
+
+def all_sixteen_bits():
+    """Progressive scans can give values that no sequential one can, whose differences wrap."""
+    rng, blocks = np.random.default_rng(0), np.zeros((8, 8, 64), int)
+    blocks[..., 0] = rng.choice([-32768, 0, 32767], (8, 8))
+    blocks[..., [1, 8, 16]] = rng.choice([-32767, 0, 32767], (8, 8, 3))
+    dc = [(0, 0, low, low < 5) for low in range(5, -1, -1)]
+    return odd_jpeg([*dc, (1, 63, 1, False), (1, 63, 0, True)], (), blocks=blocks)
+
+
+MODEL_CASES = {
+    "4:2:0": lambda: pillow_encode(photo(32, 32), quality=60),
+    "4:2:2": lambda: pillow_encode(photo(16, 32), quality=85, subsampling=1),
+    "extremes": lambda: made_up(16, 16, ((2, 2), (1, 1), (1, 1)), extremes),
+    "all sixteen bits": all_sixteen_bits,
+    "four odd samplings": lambda: made_up(48, 32, ((3, 1), (1, 2), (2, 1), (1, 1)), sparse, (2, 9)),
+    "narrow and tall": lambda: made_up(16, 8 * 19, ((1, 1),), sparse, (4,)),
+    "wide and combed": lambda: made_up(8 * 33, 8 * 17, ((1, 1),), combed, (4,)),
+}
+
+
+@functools.cache
+def model_case(name):
+    return MODEL_CASES[name]()

@@ -1,7 +1,6 @@
-"""The models of the coefficients: against their spec, on odd values, and in what they save."""
+"""The models of the coefficients: on every tier, on odd values, and in what they save."""
 
 import dataclasses
-import functools
 from itertools import pairwise
 
 import numpy as np
@@ -14,9 +13,7 @@ from codec import _kernels
 from codec._formats.encoder import EFFORTS
 from codec.jpeg import pack, read_coefficients, unpack, write_coefficients
 from tests.pack import reference
-from tests.pack.made_up import combed, extremes, made_up, sparse
-from tests.pack.odd import odd_jpeg
-from tests.pack.reference import models
+from tests.pack.made_up import MODEL_CASES, combed, extremes, made_up, model_case, sparse
 from tests.pack.reference.models.networks import networks
 from tests.pack.reference.recipes import ZIGZAG
 from tests.support import photo, pillow_encode
@@ -25,58 +22,16 @@ from tools.pack import layout
 NEURAL = EFFORTS[1:]
 
 
-def all_sixteen_bits():
-    """Progressive scans can give values that no sequential one can, whose differences wrap."""
-    rng, blocks = np.random.default_rng(0), np.zeros((8, 8, 64), int)
-    blocks[..., 0] = rng.choice([-32768, 0, 32767], (8, 8))
-    blocks[..., [1, 8, 16]] = rng.choice([-32767, 0, 32767], (8, 8, 3))
-    dc = [(0, 0, low, low < 5) for low in range(5, -1, -1)]
-    return odd_jpeg([*dc, (1, 63, 1, False), (1, 63, 0, True)], (), blocks=blocks)
-
-
-CASES = {
-    "4:2:0": lambda: pillow_encode(photo(32, 32), quality=60),
-    "4:2:2": lambda: pillow_encode(photo(16, 32), quality=85, subsampling=1),
-    "extremes": lambda: made_up(16, 16, ((2, 2), (1, 1), (1, 1)), extremes),
-    "all sixteen bits": all_sixteen_bits,
-    "four odd samplings": lambda: made_up(48, 32, ((3, 1), (1, 2), (2, 1), (1, 1)), sparse, (2, 9)),
-    "narrow and tall": lambda: made_up(16, 8 * 19, ((1, 1),), sparse, (4,)),
-    "wide and combed": lambda: made_up(8 * 33, 8 * 17, ((1, 1),), combed, (4,)),
-}
-
-
-@functools.cache
-def case(name):
-    return CASES[name]()
-
-
-@pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("effort", EFFORTS)
-def test_the_plain_decoders(effort, name):
-    packed = pack(case(name), effort=effort)
-    assert reference.parts_of(packed).pictures
-    assert reference.unpack(packed, models.read_blocks) == case(name)
-
-
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_every_tier_writes_the_same(effort):
     found, first = set(), _kernels.tier()
     try:
         for tier in _kernels.tiers():
             _kernels.set_tier(tier)
-            found.add(tuple(pack(case(name), effort=effort) for name in CASES))
+            found.add(tuple(pack(model_case(name), effort=effort) for name in MODEL_CASES))
     finally:
         _kernels.set_tier(first)
     assert len(found) == 1
-
-
-def test_stripes_lie_where_the_spec_says_and_are_padded():
-    picture = np.zeros((8 * 37, 8 * 443), np.uint8)
-    picture[8 * 15 : 8 * 17, :16] = photo(16, 16)[..., 1]
-    original = pillow_encode(picture)
-    packed = pack(original, effort="fast")
-    assert models.stripe_edges(reference.parts_of(packed).pictures[0]) == (443, [0, 16, 37])
-    assert reference.unpack(packed, models.read_blocks) == original
 
 
 @pytest.mark.parametrize("effort", EFFORTS)

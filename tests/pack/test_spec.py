@@ -1,12 +1,15 @@
-"""The plain unpacker of the spec gives back what was packed."""
+"""The plain unpacker and decoders of the specs give back what was packed."""
 
 import numpy as np
 import pytest
 import xxhash
 
 import codec
+from codec._formats.encoder import EFFORTS
 from codec.jpeg import pack
 from tests.pack import odd, reference
+from tests.pack.made_up import MODEL_CASES, model_case
+from tests.pack.reference import models
 from tests.support import noise, photo, pillow_encode
 
 
@@ -38,3 +41,20 @@ def test_the_hash_and_the_text(size):
     original = (b"\xff\xd8" + noise(size // 30).tobytes() + b"text " * size)[:size]
     parts = reference.parts_of(pack(original))
     assert (parts.hash, parts.rest) == (xxhash.xxh64_digest(original), original)
+
+
+@pytest.mark.parametrize("name", MODEL_CASES)
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_the_plain_decoders(effort, name):
+    packed = pack(model_case(name), effort=effort)
+    assert reference.parts_of(packed).pictures
+    assert reference.unpack(packed, models.read_blocks) == model_case(name)
+
+
+def test_stripes_lie_where_the_spec_says_and_are_padded():
+    picture = np.zeros((8 * 37, 8 * 443), np.uint8)
+    picture[8 * 15 : 8 * 17, :16] = photo(16, 16)[..., 1]
+    original = pillow_encode(picture)
+    packed = pack(original, effort="fast")
+    assert models.stripe_edges(reference.parts_of(packed).pictures[0]) == (443, [0, 16, 37])
+    assert reference.unpack(packed, models.read_blocks) == original
