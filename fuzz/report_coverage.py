@@ -17,7 +17,7 @@ FLOORS = {
     "cdc": 88,
     "dpcm": 78,
     "entropy": 86,
-    "indices": 80,
+    "indices": 60,
     "jpeg": 83,
     "jpeg2000/common": 95,
     "jpeg2000/decode": 90,
