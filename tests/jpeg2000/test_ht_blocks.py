@@ -54,7 +54,7 @@ def test_we_read_what_openjph_writes(tier, bits, share):
 
 def one_block(image, change=lambda cleanup: cleanup, passes=1, refinement=b"", style=0):
     """The image as a cleanup pass. If there are more passes, they add a plane below it."""
-    data = codec.encode(image, "htj2k", **ONE_BLOCK)
+    data = codec.encode(image, "htj2k", block=64, **ONE_BLOCK)
     _, zero_planes, cleanup = only_block(data)
     cleanup = change(cleanup)
     header = "11" + zero_planes * "0" + "1" + PASS_COUNTS[passes] + "1" * 12 + "0"
