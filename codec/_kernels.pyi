@@ -8,6 +8,7 @@ from codec._bindings.dpcm import *  # noqa: F403
 from codec._bindings.dsp import *  # noqa: F403
 from codec._bindings.entropy import *  # noqa: F403
 from codec._bindings.gif import *  # noqa: F403
+from codec._bindings.hybrid import *  # noqa: F403
 from codec._bindings.jpeg import *  # noqa: F403
 from codec._bindings.jpeg2000_decode import *  # noqa: F403
 from codec._bindings.jpeg2000_encode import *  # noqa: F403

@@ -13,7 +13,9 @@ import pytest
 import codec
 from codec import _kernels
 from codec._api.registry import CDC_FORMATS
+from codec._formats.encoder import EFFORTS
 from tests.cdc.reference import parse, parse_sequence
+from tests.hybrid.pictures import faint, page
 from tests.pack import odd
 from tests.support import SAMPLES, noise, photo
 
@@ -60,9 +62,7 @@ def cases():
     for format in CDC_FORMATS:
         yield "deep", deep, format, {"bits": 12, "metadata": metadata}
         yield "grey", rgb[:20, :, 1], format, {"quality": 40}
-        for effort in (
-            ("fast", "balanced", "best") if format in ("wavelet", "dpcm") else ["balanced"]
-        ):
+        for effort in EFFORTS if format in ("wavelet", "hybrid", "dpcm") else ["balanced"]:
             yield effort, rgb, format, {"effort": effort}
             yield f"{effort}-text", text, format, {"effort": effort}
     for format in "wavelet", "ezw", "spiht":
@@ -77,18 +77,32 @@ def cases():
     large = np.add.outer(np.arange(1030) // 9, np.arange(2100) // 17).astype(np.uint8)
     yield "tiles", large, "wavelet", {"effort": "fast", "quality": 30}
     yield "indexed-stripes", large // 8, "dpcm", {"effort": "fast"}
+    yield "lossless-indexed", large // 8, "hybrid", {"lossless": True}
     yield "near", rgb, "dpcm", {"max_error": 3}
-    for format in "dpcm", "wavelet":
+    for format in "dpcm", "wavelet", "hybrid":
         yield "signed", deep[:, :, 1].astype(np.int16) - 2000, format, {"bits": 12}
         yield "bands", np.dstack([rgb[:12, :20], rgb[1:13, :20]]), format, {"bands": True}
     for format in "dpcm", "spiht":
         yield "resolution", rgb[:9, :9], format, {"metadata": codec.Metadata(dpi=(300, 300))}
+    yield from hybrid_cases()
+
+
+def hybrid_cases():
+    """A budget below the lossless file makes sure of blocks."""
+    rgb = photo(70, 90)
+    for effort in EFFORTS:
+        yield f"{effort}-psnr", rgb, "hybrid", {"effort": effort, "tune": "psnr", "quality": 50}
+    yield "copies", page(80, 150), "hybrid", {"max_bytes": 600}
+    yield "zoom", faint(photo(24, 40)), "hybrid", {"bpp": 3, "tune": "psnr"}
+    yield "alpha", np.dstack([rgb, rgb[:, :, 0] >> 7]), "hybrid", {"effort": "fast", "bpp": 2}
+    yield "tiles", photo(20, 1600), "hybrid", {"effort": "fast", "quality": 10}
+    yield "lossless", rgb[:24, :31], "hybrid", {"lossless": True}
 
 
 def sequences():
     """Name, frames, format and options."""
     pan = np.stack([photo(45, 70)[step : step + 10, :12] for step in range(35)])
-    for format in "dpcm", "wavelet":
+    for format in "dpcm", "wavelet", "hybrid":
         yield "groups", pan[..., 1], format, {"keyframe_interval": 4, "durations": 40, "loop": 0}
         yield "bands", pan[:3].view(np.int8), format, {"bands": True}
     scene = photo(40, 44) // 2 + noise((40, 44, 3), 4)

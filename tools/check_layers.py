@@ -18,10 +18,11 @@ LAYERS = (
     ("include", "cdc"),
     ("jpeg/pack",),
     ("jpeg/decode", "jpeg/encode", "jpeg/model", "jpeg2000/decode", "jpeg2000/encode"),
+    ("hybrid/decode", "hybrid/encode"),
     ("jpeg2000/ebcot", "jpeg2000/ht"),
     (
         *("jpeg/common", "jpeg2000/common", "wavelet", "zerotree", "dpcm", "blocks"),
-        *("palette", "metrics", "raster", "png"),
+        *("hybrid/common", "palette", "metrics", "raster", "png"),
     ),
     ("indices",),
     ("dsp", "entropy", "resize"),

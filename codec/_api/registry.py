@@ -30,6 +30,9 @@ ENCODERS = {
     "wavelet": Format(
         "cdc.wavelet.encoder:WaveletEncoder", frames_writer="cdc.frames:CdcFramesWriter"
     ),
+    "hybrid": Format(
+        "cdc.hybrid.encoder:HybridEncoder", frames_writer="cdc.frames:CdcFramesWriter"
+    ),
     "ezw": Format("cdc.zerotree.encoder:EzwEncoder"),
     "spiht": Format("cdc.zerotree.encoder:SpihtEncoder"),
     "dpcm": Format(

@@ -15,8 +15,10 @@ def shown_mode(data: bytes, limits: Limits | None = None) -> str | None:
     return "RGB" if reader.channels >= 3 else "L"
 
 
-def decode_shown(data: bytes, limits: Limits | None = None) -> tuple[Pixels, int]:
+def decode_shown(
+    data: bytes, limits: Limits | None = None, orient: bool = True
+) -> tuple[Pixels, int]:
     """The first frame, in unsigned samples whose lowest value is black, and its depth."""
-    pixels = decode(data, mode=shown_mode(data, limits), limits=limits)
+    pixels = decode(data, mode=shown_mode(data, limits), orient=orient, limits=limits)
     bits = info(data, limits=limits).bits
     return to_unsigned(pixels, bits) if pixels.dtype.kind == "i" else pixels, bits

@@ -99,7 +99,9 @@ def _check_type(dtype: np.dtype[Any], may_be_signed: bool) -> None:
     if dtype.kind == "f":
         hint = "for values from 0 to 1, use np.round(image * 255).astype(np.uint8)"
     elif dtype.kind == "i" and dtype.itemsize <= 2:
-        hint = 'only "dpcm", "wavelet", "jpeg2000", "htj2k" and "tiff" hold signed samples'
+        hint = (
+            'only "dpcm", "wavelet", "hybrid", "jpeg2000", "htj2k" and "tiff" hold signed samples'
+        )
     else:
         hint = "check that the values fit, then use image.astype(np.uint8) or np.uint16"
     types = "uint8 or uint16" + ", or int8 or int16" * may_be_signed

@@ -1,6 +1,7 @@
 #include "cdc/coders.h"
 
 #include "blocks/blocks.h"
+#include "cdc/hybrid.h"
 #include "cdc/models.h"
 #include "cdc/packed.h"
 #include "dpcm/dpcm.h"
@@ -199,6 +200,9 @@ const CdcCoder CDC_CODERS[] = {
     {"fractal", 7, .method = BLOCKS_FRACTAL, BLOCK_CODER},
     {"packed", 8, .models = JPEG_MODELS, .decode = cdc_decode_packed,
      .count_bits = cdc_count_packed},
+    {"hybrid", 9, .models = CDC_HYBRID_MODELS, .shows_part = true, .crops = true,
+     .check_payload = cdc_check_hybrid, .decode = cdc_decode_hybrid, .count_bits = cdc_count_hybrid,
+     .list_stripes = cdc_list_hybrid},
     {NULL},
 };
 

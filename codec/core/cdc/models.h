@@ -2,6 +2,7 @@
  * but one that has been released never changes. */
 #pragma once
 
+#include "hybrid/common/model.h"
 #include "wavelet/model.h"
 
 enum {
@@ -13,3 +14,4 @@ enum {
 };
 
 const WaveletModel *cdc_wavelet_model(int id);
+const HybridModel *cdc_hybrid_model(void);

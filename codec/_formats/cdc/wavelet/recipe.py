@@ -9,10 +9,9 @@ import numpy as np
 
 from codec import _kernels
 from codec._base.image import Pixels
+from codec._formats.cdc.color_axes import detail_axes
 from codec._formats.cdc.wavelet.tiles import STRIPES
 from codec._formats.cdc.wavelet.tuning import Tuning
-from codec._formats.qualities import color_differences
-from codec.transforms._klt import axes_of, sample_step
 
 MAX_LEVELS = 8
 # The kernels scale samples to 18 bits, and give steps four more bits of fraction.
@@ -34,16 +33,6 @@ _FINEST_TILTED, _UNTILTED, _COARSEST_TILTED = 0, 3, 5
 def default_levels(pixels: Pixels) -> int:
     """Six, or as many as leave the longer side of the low band about four samples."""
     return min(max(max(pixels.shape[:2]).bit_length() - 3, 1), 6)
-
-
-def detail_axes(pixels: Pixels) -> list[list[float]]:
-    """The KLT of differences between nearby pixels, which is what the detail bands hold."""
-    differences = color_differences(pixels, 2, sample_step(pixels))
-    # A few strong edges should not decide the axes for all the rest.
-    lengths = np.sqrt(np.einsum("ni,ni->n", differences, differences))
-    weights = (lengths + lengths.sum() / max(len(lengths), 1) + 1e-9) ** -0.5
-    axes: list[list[float]] = axes_of(differences * weights[:, None]).T.tolist()
-    return axes
 
 
 def _by_level(values: Any) -> Pixels:

@@ -1,0 +1,1 @@
+"""The `"hybrid"` coder. docs/hybrid.md describes it."""

@@ -1,0 +1,49 @@
+#include "hybrid/common/canvas.h"
+
+Status hybrid_open_canvas(HybridCanvas *canvas, const HybridPicture *picture, int width,
+                          int height) {
+    assert(width % HYBRID_CELL == 0 && height % HYBRID_CELL == 0);
+    /* With an odd number of cache lines, the rows of a block do not compete for them. */
+    const int line = MAX_VECTOR_BYTES / sizeof(int16_t);
+    *canvas = (HybridCanvas){.picture = picture,
+                             .width = width,
+                             .height = height,
+                             .stride = (ceil_div(width, line) | 1) * line,
+                             .cell_stride = width / HYBRID_CELL};
+    for (int plane = 0; plane < picture->planes; plane++)
+        ALLOCATE(picture->ctx, canvas->planes[plane], (size_t)canvas->stride * height);
+    for (int tree = 0; tree < hybrid_trees(picture); tree++)
+        ALLOCATE(picture->ctx, canvas->cells[tree],
+                 (size_t)canvas->cell_stride * height / HYBRID_CELL);
+    return STATUS_OK;
+}
+
+void hybrid_close_canvas(HybridCanvas *canvas) {
+    for (int plane = 0; plane < 3; plane++)
+        memory_release(canvas->picture->ctx, canvas->planes[plane]);
+    for (int tree = 0; tree < HYBRID_TREES; tree++)
+        memory_release(canvas->picture->ctx, canvas->cells[tree]);
+}
+
+HybridCanvas hybrid_view(const HybridCanvas *canvas, Area part) {
+    assert(part.x.end <= canvas->width && part.y.end <= canvas->height);
+    HybridCanvas view = *canvas;
+    view.width = area_width(part);
+    view.height = area_height(part);
+    for (int plane = 0; plane < canvas->picture->planes; plane++)
+        view.planes[plane] = hybrid_sample(canvas, plane, part.x.start, part.y.start);
+    for (int tree = 0; tree < hybrid_trees(canvas->picture); tree++)
+        view.cells[tree] = hybrid_cell(canvas, tree, part.x.start, part.y.start);
+    return view;
+}
+
+void hybrid_fill_cells(const HybridCanvas *canvas, HybridTree tree, const HybridNode *node,
+                       HybridCell cell) {
+    const int columns = hybrid_width(node) / HYBRID_CELL, rows = hybrid_height(node) / HYBRID_CELL;
+    HybridCell *row = hybrid_cell(canvas, tree, node->x, node->y);
+    for (int y = 0; y < rows; y++, row += canvas->cell_stride) {
+        cell.edges = y == 0 ? HYBRID_TOP_EDGE : 0;
+        for (int x = 0; x < columns; x++) row[x] = cell;
+        row[0].edges |= HYBRID_LEFT_EDGE;
+    }
+}

@@ -1,0 +1,13 @@
+#include "hybrid/common/stream.h"
+
+void hybrid_reset_chances(HybridStream *stream, const HybridModel *model) {
+    for (int tree = 0; tree < HYBRID_TREES; tree++) {
+        int32_t chances[HYBRID_DECISIONS];
+        for (int i = 0; i < HYBRID_DECISIONS; i++)
+            chances[i] = model->priors[tree][i] << INDEX_EXTRA_CHANCE_BITS;
+        memcpy(&stream->chances[tree], chances, sizeof chances);
+        index_reset_chances(stream->indices.chances[tree], model->index_priors[tree]);
+    }
+    stream->costs = NULL;
+    stream->sampler = NULL;
+}

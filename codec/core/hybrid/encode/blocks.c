@@ -1,0 +1,188 @@
+#include "hybrid/encode/blocks.h"
+
+#include <math.h>
+
+#include "hybrid/common/predict.h"
+#include "hybrid/common/syntax.h"
+#include "hybrid/encode/matcher.h"
+#include "hybrid/encode/measure.h"
+#include "hybrid/encode/trial.h"
+
+/* A margin is never less than this many bits. */
+static const float LEAST_MARGIN = 3;
+
+typedef struct {
+    HybridSearch *search;
+    HybridShortlist *list;
+    uint8_t slope_kind; /* with which modes are tried */
+    bool tried[HYBRID_MODES];
+} Scout;
+
+static void offer(HybridShortlist *list, HybridBlock block, float cost) {
+    int place = MIN(list->count, HYBRID_MAX_SHORTLIST - 1);
+    if (place < list->count && cost >= list->at[place].cost) return;
+    for (; place > 0 && cost < list->at[place - 1].cost; place--)
+        list->at[place] = list->at[place - 1];
+    list->at[place] = (HybridCandidate){block, cost};
+    list->count = MIN(list->count + 1, HYBRID_MAX_SHORTLIST);
+}
+
+static bool is_hopeless(const HybridSearch *s, const HybridShortlist *list, float cost) {
+    return cost >
+           list->at[0].cost * (1 + s->recipe->effort.block_margin) + s->rate_weight * LEAST_MARGIN;
+}
+
+static void try_block(Scout *scout, HybridBlock block) {
+    float cost = hybrid_try_prediction(scout->search, &block, true);
+    offer(scout->list, block, cost + hybrid_try_transform(scout->search, block.transform));
+}
+
+static void try_mode(Scout *scout, int mode) {
+    if (mode < 0 || mode > HYBRID_LAST_DIRECTION || scout->tried[mode]) return;
+    scout->tried[mode] = true;
+    try_block(scout, (HybridBlock){.mode = mode, .slope_kind = scout->slope_kind});
+}
+
+static void try_other_slopes(Scout *scout, HybridBlock block) {
+    const HybridSearch *s = scout->search;
+    if (s->tree == HYBRID_LUMA || !(s->recipe->header.tools & HYBRID_TOOL_SLOPES)) return;
+    const int own = block.slope_kind;
+    for (block.slope_kind = 0; block.slope_kind <= HYBRID_GIVEN_SLOPE; block.slope_kind++)
+        if (block.slope_kind != own) try_block(scout, block);
+}
+
+/* Looks at every `stride`-th direction, and then ever closer around the `refined` best. */
+static void try_directions(Scout *scout, int stride, int refined) {
+    for (int mode = HYBRID_FIRST_DIRECTION; stride && mode <= HYBRID_LAST_DIRECTION; mode += stride)
+        try_mode(scout, mode);
+    for (int distance = MAX(stride / 2, 1); distance > 0; distance /= 2) {
+        const HybridShortlist best = *scout->list;
+        for (int i = 0, left = refined; i < best.count && left > 0; i++) {
+            const int mode = best.at[i].block.mode;
+            if (!hybrid_is_direction(mode) || is_hopeless(scout->search, &best, best.at[i].cost))
+                continue;
+            try_mode(scout, mode - distance);
+            try_mode(scout, mode + distance);
+            left--;
+        }
+    }
+}
+
+static void try_variants(Scout *scout, HybridBlock block) {
+    if (block.mode != HYBRID_PLANAR) try_other_slopes(scout, block);
+    if (!hybrid_is_direction(block.mode) ||
+        !(scout->search->recipe->header.tools & HYBRID_TOOL_VARIANTS))
+        return;
+    for (block.variant = HYBRID_PLAIN + 1; block.variant < HYBRID_VARIANTS; block.variant++)
+        try_block(scout, block);
+}
+
+static void try_copies(Scout *scout) {
+    HybridSearch *s = scout->search;
+    HybridVector vectors[HYBRID_MAX_MATCHES];
+    const int count = hybrid_find_matches(s, vectors);
+    for (int i = 0; i < count; i++)
+        try_block(scout, (HybridBlock){HYBRID_COPY, .vector = vectors[i]});
+}
+
+/* The shortlist leaves out what saying the cosine transform costs, since a block may have none. */
+static float transform_cost(HybridSearch *s, HybridBlock block) {
+    hybrid_code_transform(&s->site, &block);
+    const float own = hybrid_take_cost(s);
+    block.transform = HYBRID_COSINES;
+    hybrid_code_transform(&s->site, &block);
+    return MAX(own - hybrid_take_cost(s), 0);
+}
+
+static void try_transforms(Scout *scout, HybridCandidate candidate) {
+    HybridSearch *s = scout->search;
+    const HybridMeasureKernels *kernels = KERNELS(s->tile.picture->ctx, hybrid_measure);
+    const unsigned allowed = hybrid_allowed_transforms(&s->recipe->header);
+    HybridBlock block = candidate.block;
+    const float prediction_cost = hybrid_try_prediction(s, &block, false);
+    if (allowed >> HYBRID_SECONDARY & 1) {
+        hybrid_try_transform(s, HYBRID_COSINES);
+        for (int which = 0; which < HYBRID_SECONDARIES; which++) {
+            block.transform = HYBRID_SECONDARY + which;
+            float cost = candidate.cost + transform_cost(s, block);
+            for (int i = 0; i < hybrid_planes_of(s->tree); i++)
+                cost += kernels->turn(s, which, false, s->values[i].at);
+            if (cost < INFINITY) offer(scout->list, block, cost);
+        }
+    }
+    for (block.transform = HYBRID_COSINES + 1; block.transform < HYBRID_TRANSFORMS;
+         block.transform++) {
+        if (hybrid_is_secondary(block.transform) || !(allowed >> block.transform & 1)) continue;
+        float cost = prediction_cost + transform_cost(s, block);
+        offer(scout->list, block, cost + hybrid_try_transform(s, block.transform));
+    }
+}
+
+void hybrid_glance(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
+    Scout scout = {s, list, hint->slope_kind};
+    list->count = 0;
+    try_mode(&scout, HYBRID_PLANAR);
+    try_mode(&scout, hint->mode);
+    try_mode(&scout, s->site.likely_modes[0]);
+    if (s->tree == HYBRID_LUMA) {
+        try_mode(&scout, s->site.likely_modes[1]);
+        if (s->recipe->effort.glance_stride)
+            try_directions(&scout, s->recipe->effort.glance_stride, 1);
+    }
+    if (!s->matcher) return;
+    try_copies(&scout);
+    HybridBlock untransformed = list->at[0].block;
+    untransformed.transform = HYBRID_IDENTITY;
+    if (s->recipe->header.tools & HYBRID_TOOL_IDENTITY) try_block(&scout, untransformed);
+}
+
+void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
+    const HybridEffort *effort = &s->recipe->effort;
+    Scout scout = {s, list};
+    list->count = 0;
+    try_mode(&scout, HYBRID_PLANAR);
+    try_other_slopes(&scout, list->at[0].block);
+    scout.slope_kind = list->at[0].block.slope_kind;
+
+    const int stride = s->tree == HYBRID_LUMA ? effort->direction_stride : effort->chroma_stride;
+    if (hint) try_mode(&scout, hint->mode);
+    for (int i = 0; i < 3; i++) try_mode(&scout, s->site.likely_modes[i]);
+    try_mode(&scout, HYBRID_VERTICAL);
+    try_mode(&scout, HYBRID_HORIZONTAL);
+    try_directions(&scout, stride, effort->refined);
+    if (s->matcher) try_copies(&scout);
+
+    HybridShortlist best = *list;
+    for (int i = 0; i < MIN(best.count, effort->varied) && !is_hopeless(s, list, best.at[i].cost);
+         i++)
+        try_variants(&scout, best.at[i].block);
+    best = *list;
+    for (int i = 0; i < MIN(best.count, effort->turned) && !is_hopeless(s, &best, best.at[i].cost);
+         i++)
+        try_transforms(&scout, best.at[i]);
+    while (is_hopeless(s, list, list->at[list->count - 1].cost)) list->count--;
+}
+
+HybridLeaf *hybrid_settle(HybridSearch *s, const HybridShortlist *list, int count, float *least) {
+    HybridLeaf *best = &s->leaves[0], *trial = &s->leaves[1];
+    bool is_in_hand = false;
+    *least = INFINITY;
+    for (int i = 0; i < MIN(count, list->count); i++) {
+        trial->block = list->at[i].block;
+        float cost = hybrid_try_prediction(s, &trial->block, false);
+        if (hybrid_try_transform(s, trial->block.transform) == INFINITY) {
+            trial->block.transform = HYBRID_COSINES; /* other neighbours have left too much */
+            hybrid_try_transform(s, HYBRID_COSINES);
+        }
+        cost += hybrid_try_levels(s, trial);
+        is_in_hand = i == 0 || cost < *least;
+        if (!is_in_hand) continue;
+        *least = cost;
+        HybridLeaf *spare = best;
+        best = trial;
+        trial = spare;
+    }
+    if (!is_in_hand) hybrid_try_prediction(s, &best->block, false);
+    hybrid_reconstruct(&s->site, best, s->predicted);
+    return best;
+}
