@@ -1,0 +1,46 @@
+"""The chapter "Deblocking"."""
+
+import numpy as np
+
+from tests.hybrid.reference.numbers import sample
+
+
+def bend(s, n):
+    return np.abs(s[0] - 2 * s[n] + s[2 * n])
+
+
+def ramp(s, jump, size, limit):
+    n = min(size // 4, 8)
+    while n > 1 and bend(s, n - 1).sum() > 4 * limit // n:
+        n //= 2
+    i = np.arange(n)[:, None]
+    s[:n] = sample(s[:n] + (jump * (2 * (n - i) - 1) + 2 * n) // (4 * n))
+
+
+def smooth(p, q, sizes, limit):
+    """`p[i]` and `q[i]` each hold a sample of all four lines."""
+    jump = (3 * (q[0] - p[0]) - (q[1] - p[1])) >> 1
+    most = np.maximum(limit - ((bend(p, 1) + bend(q, 1)) >> 1), 0)
+    jump = np.sign(jump) * np.maximum(np.minimum(abs(jump), (3 * most - abs(jump)) >> 1), 0)
+    ramp(p, jump, sizes[0], limit)
+    ramp(q, -jump, sizes[1], limit)
+
+
+def smooth_level_borders(header, plane, samples, owners, side):
+    """`side` names the size of a block across those borders."""
+    for y in range(4, samples.shape[0], 4):
+        for x in range(0, samples.shape[1], 4):
+            blocks = owners[y - 1, x], owners[y, x]
+            if blocks[0] is not blocks[1]:
+                step = header.plain_step(plane, min(block.masking for block in blocks))
+                lines, limit = samples[:, x : x + 4], step * header.deblock[plane > 0] >> 7
+                sizes = [getattr(block.node, side) for block in blocks]
+                smooth(lines[y - 1 :: -1], lines[y:], sizes, limit)
+
+
+def deblock(picture):
+    for plane, samples in enumerate(picture.planes):
+        if picture.header.deblock[plane > 0]:
+            owners = picture.owners[min(plane, 1)]
+            smooth_level_borders(picture.header, plane, samples.T, owners.T, "w")
+            smooth_level_borders(picture.header, plane, samples, owners, "h")

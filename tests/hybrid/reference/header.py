@@ -1,0 +1,50 @@
+"""The chapter "Header", with the steps that follow from it."""
+
+import numpy as np
+
+from tests.hybrid.reference.numbers import log
+from tests.hybrid.reference.symbols import index_priors
+from tests.wavelet.reference.reconstruction import size
+from tests.wavelet.reference.symbols import Symbols, clamp
+
+TOOLS = ["halves", "three parts", "variants", "slopes", "sines", "secondary", "identity", "copy"]
+LOG_FREQUENCIES = np.array([[log(u * u + v * v + 1, 4) for u in range(64)] for v in range(64)])
+
+
+def read_gains(symbols):
+    """A plane's, by the frequencies down and across."""
+    knots = [0]
+    for _ in range(8):
+        knots.append(clamp(symbols.value(knots[-1]), -127, 127))
+    curve, k, f = np.array(knots[1:]), LOG_FREQUENCIES >> 5, LOG_FREQUENCIES & 31
+    return size(3584 + ((curve[k] * (32 - f) + curve[k + 1] * f) >> 1)) >> 4
+
+
+class Header:
+    def __init__(self, data, planes):
+        symbols = Symbols(data, index_priors(1))
+        raw = symbols.raw
+        self.planes = planes
+        self.tile_width, self.tile_height = (64 * (raw(6) + 1) for _ in range(2))
+        tools = raw(8)
+        self.tools = {name for bit, name in enumerate(TOOLS) if tools >> bit & 1}
+        self.step, self.zoom = raw(13), raw(3)
+        self.center = raw(16) - 32768 if self.zoom else 0
+        if planes == 3:
+            self.matrix = [[raw(9) - 256 for _ in range(3)] for _ in range(3)]
+        self.shrink = [raw(6) - 32 for _ in range(2)]
+        self.deblock = [raw(5) for _ in range(2)]
+        self.map_bits = raw(2) + 3 if raw(1) else 0
+        masking_gain = [raw(5) if self.map_bits else 0 for _ in range(2)]
+        symbols.spread = 256
+        self.gains = [read_gains(symbols) for _ in range(planes)]
+        self.steps = [size(self.step + gain * np.arange(61)).tolist() for gain in masking_gain]
+
+    def block_step(self, plane, masking):
+        return self.steps[plane > 0][masking]
+
+    def plain(self, plane, step):
+        return clamp(step * self.gains[plane].item(0, 16) >> 10, 16, 2**24)
+
+    def plain_step(self, plane, masking):
+        return self.plain(plane, self.block_step(plane, masking))

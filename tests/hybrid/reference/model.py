@@ -1,0 +1,30 @@
+"""The chapter "The model": the trained tables, from their file."""
+
+import functools
+import itertools
+from types import SimpleNamespace
+
+from tests.wavelet.reference.models import FOLDER, Dense, Tables
+
+
+def read_filter(file, layers, width):
+    biases, channels = file.array("<i4", layers, width), [16, *[width] * (layers - 1), 12]
+    return [
+        Dense(biases[layer, :outputs], file.weights(9 * inputs, outputs))
+        for layer, (inputs, outputs) in enumerate(itertools.pairwise(channels))
+    ]
+
+
+@functools.cache
+def load_model():
+    file = Tables((FOLDER / "hybrid.bin").read_bytes())
+    model = SimpleNamespace(
+        filters={1: read_filter(file, 5, 16), 2: read_filter(file, 8, 32)},
+        secondaries=file.array("<i2", 5, 11, 3, 16, 32, 2),
+        basis=[{n: file.array("<i2", n, n) for n in (4, 8, 16, 32, 64)} for _ in range(2)],
+        weights=file.array("<u2", 3, 5, 4, 3, 6, 3, 12).tolist(),
+        index_priors=file.array("<u2", 2, 1120).tolist(),
+        priors=file.array("<u2", 2, 967).tolist(),
+    )
+    assert not file.read()
+    return model
