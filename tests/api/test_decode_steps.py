@@ -232,7 +232,7 @@ def test_black_ink_is_not_alpha(format):
     assert abs(codec.decode(file, mode="CMYK", scale=2) - means)[:, :, :3].max() < 2
 
 
-@pytest.mark.parametrize("format", ["png", "dpcm", "wavelet", "spiht", "ezw"])
+@pytest.mark.parametrize("format", ["png", "dpcm", "wavelet", "hybrid", "spiht", "ezw"])
 def test_scale_shows_no_hidden_colour(format):
     image = codec.decode(shared("field-files", "conversion", "scale_alpha_fringe.png"))
     result = codec.decode(codec.encode(image, format, lossless=True), scale=4)

@@ -47,6 +47,7 @@ def longest_gap(call):
     [
         ("jpeg", 5000, {"lossless": True, "entropy": "arithmetic"}),
         ("wavelet", 5000, {"effort": "best", "quality": 99}),
+        ("hybrid", 500, {"effort": "best", "quality": 95}),
         ("spiht", 4000, {"lossless": True}),
         ("ezw", 4000, {"lossless": True}),
         ("dpcm", 3000, {"effort": "best"}),

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import codec
+from tests.hybrid.lossy import blocks_file
+from tests.hybrid.pictures import page
 from tests.jpeg2000.streams import by_pillow
 from tests.support import photo
 from tests.wavelet.support import in_tiles
@@ -49,6 +51,14 @@ def test_wavelet_tiles_that_take_over_memory(options):
     image = photo(2100, 600)[:, :, 0]
     data = in_tiles(image, threads=3, **options)
     assert data == in_tiles(image, threads=1, **options)
+    np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
+
+
+@pytest.mark.parametrize("make", [photo, page])
+def test_hybrid_tiles_and_the_filters_across_them(make):
+    image = make(200, 360)  # enough pixels for three threads to decode
+    data = blocks_file(image, 5, tile_roots=(2, 1), threads=3)
+    assert data == blocks_file(image, 5, tile_roots=(2, 1), threads=1)
     np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
 
 

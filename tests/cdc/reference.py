@@ -14,6 +14,7 @@ CODERS = {
     6: "vq",
     7: "fractal",
     8: "packed",
+    9: "hybrid",
 }
 EMBEDDED = ("ezw", "spiht")
 

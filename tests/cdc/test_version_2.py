@@ -50,7 +50,7 @@ def test_a_large_picture_takes_version_2(rows, version):
     assert codec.encode(np.zeros((rows, 2048), np.uint8), "dpcm", effort="fast")[3] == version
 
 
-@pytest.mark.parametrize("coder", ["dpcm", "wavelet"])
+@pytest.mark.parametrize("coder", ["dpcm", "wavelet", "hybrid"])
 @pytest.mark.parametrize("bands", [False, True])
 def test_the_writer_follows_the_spec(coder, bands):
     options = {"durations": 12.5, "loop": 3, "keyframe_interval": 8, "bands": bands}

@@ -166,7 +166,7 @@ def test_the_maxval_of_a_pnm_becomes_white(convert, peak):
     assert peak < 256 or f"white is {peak} " in convert(source, "png")[1]
 
 
-@pytest.mark.parametrize("kind", ["png", "webp", "tiff", "dpcm", "wavelet"])
+@pytest.mark.parametrize("kind", ["png", "webp", "tiff", "dpcm", "wavelet", "hybrid"])
 def test_scaling_shows_no_hidden_colour(convert, kind):
     picture = PIL.Image.open(field_file("scale_alpha_fringe.png"))
     data, _ = convert(codec.encode(picture, kind, lossless=True), "png", "--scale 4")

@@ -56,7 +56,7 @@ def test_the_pixels_and_the_metadata_are_those_of_decode_and_info(options):
     assert codec.info(data).metadata == codec.info(source, **options).metadata
 
 
-@pytest.mark.parametrize("format", ["auto", "dpcm", "wavelet", "gif", "png", "webp"])
+@pytest.mark.parametrize("format", ["auto", "dpcm", "wavelet", "hybrid", "gif", "png", "webp"])
 @pytest.mark.parametrize("kind", ["GIF", "PNG", "WEBP"])
 def test_an_animation_stays_one(kind, format):
     source = animation(cartoon(), kind, duration=DURATIONS, loop=3, lossless=True)

@@ -142,6 +142,7 @@ LARGE_FILES = {
         photo(SIDE, SIDE), "htj2k", effort="fast", metadata=codec.Metadata(exif=TURNED_EXIF)
     ),
     "dpcm": lambda: codec.encode(photo(1200, 1200), "dpcm", effort="fast"),
+    "hybrid": lambda: codec.encode(photo(700, 700), "hybrid", effort="fast", quality=10),
     "wavelet": lambda: codec.encode(photo(700, 700), "wavelet", effort="fast"),
 }
 

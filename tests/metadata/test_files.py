@@ -241,7 +241,7 @@ def test_a_profile_that_cannot_be_parsed_is_written_as_given(format, icc):
     assert stored(codec.encode(IMAGE[:, :, 0], format, metadata=codec.Metadata(icc))).icc == icc
 
 
-@pytest.mark.parametrize("format", ["wavelet", "dpcm", "spiht", "btc"])
+@pytest.mark.parametrize("format", ["wavelet", "hybrid", "dpcm", "spiht", "btc"])
 def test_our_own_files_hold_everything(format):
     color = {"cicp": (1, 13, 0, 1), "gamma": 0.5, "chromaticities": SRGB_POINTS, "srgb": 1}
     metadata = replace(stored(tagged("JPEG")), text={"": "\0☃"}, dpi=(0.5, 1e6), color=color)

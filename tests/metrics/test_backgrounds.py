@@ -56,7 +56,7 @@ def test_scorers_take_the_worst_background(name, channels, bits, is_opaque):
         assert score(b) <= getattr(metrics, name)(a, b, data_range=peak)
 
 
-@pytest.mark.parametrize("format", ["png", "wavelet", "dpcm", "spiht"])
+@pytest.mark.parametrize("format", ["png", "wavelet", "hybrid", "dpcm", "spiht"])
 @pytest.mark.parametrize(("name", "goal"), [("psnr", 38), ("ssim", 0.95), ("ssimulacra2", 80)])
 def test_a_target_holds_on_dark_and_light(format, name, goal):
     decoded = codec.decode(codec.encode(logo(), format, target=(name, goal)), mode="RGBA")

@@ -53,7 +53,7 @@ def parse(data, step):
     return parser.close()
 
 
-@pytest.mark.parametrize("coder", ["wavelet", "dpcm", "spiht"])
+@pytest.mark.parametrize("coder", ["wavelet", "hybrid", "dpcm", "spiht"])
 @pytest.mark.parametrize("step", [1, 100, 10**6])
 def test_pillow_parses_a_file_that_comes_in_pieces(coder, step):
     data = codec.encode(photo(20, 30), coder)

@@ -140,7 +140,7 @@ def test_customary_marks_are_kept_apart_unasked(mark):
 
 
 @both_versions
-@pytest.mark.parametrize("format", ["wavelet", "spiht", "ezw"])
+@pytest.mark.parametrize("format", ["wavelet", "hybrid", "spiht", "ezw"])
 def test_a_coder_loses_only_when_asked(version, format):
     assert np.array_equal(create(version, format, array={"data": photo()})[...], photo())
     assert largest_error(create(version, format, array={"data": photo()}, quality=50)[...], photo())
