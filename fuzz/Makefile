@@ -32,7 +32,7 @@ FLAGS_avx512 := $(FLAGS_avx2) $(addprefix -mavx512,f bw dq vl vbmi vbmi2)
 
 # The folders that read no file are left out, but for the codes with which a JPEG is unpacked.
 SOURCES := jpeg/encode/huffman_encode jpeg/encode/huffman_encode_simd \
-           $(filter-out palette/% metrics/% resize/% jpeg/encode/%, \
+           $(filter-out palette/% metrics/% resize/% jpeg/encode/% hybrid/encode/%, \
                $(patsubst $(CORE)/%.c,%,$(shell find $(CORE) -name '*.c')))
 OBJECTS := $(foreach s,$(SOURCES), \
                $(if $(filter %_simd,$(s)),$(TIERS:%=$(BUILD)/%/$(s).o),$(BUILD)/baseline/$(s).o))
@@ -71,7 +71,7 @@ $(FOUND)/embedded/%.inc: $(CORE)/cdc/models/%.bin
 	@mkdir -p $(@D)
 	@od -An -v -tu1 $< | sed -E 's/[0-9]+/&,/g' > $@
 
-$(BUILD)/baseline/cdc/models.o $(BUILD)/baseline/jpeg/model/networks.o: $(LISTINGS)
+$(addprefix $(BUILD)/baseline/,cdc/models.o cdc/hybrid_model.o jpeg/model/networks.o): $(LISTINGS)
 
 define tier_rule
 $(BUILD)/$(1)/%.o: $(CORE)/%.c

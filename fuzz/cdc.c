@@ -3,6 +3,7 @@
  * Its pictures may be large enough for several stripes or tiles. The targets of single coders are
  * quicker at the details of a small one. */
 #include "cdc/decode.h"
+#include "cdc/hybrid.h"
 #include "include/codec.h"
 #include "support.h"
 
@@ -31,7 +32,9 @@ static Status count_bits(Context *ctx, CdcFile *file) {
     int64_t sum = 0;
     for (int part = 0; part < budget.count; part++) sum += budget.bits[part];
     if (sum != 8 * (int64_t)file->source.size) abort();
-    return STATUS_OK;
+    /* The other way to look inside a file. */
+    if (file->coder->decode != cdc_decode_hybrid) return STATUS_OK;
+    return cdc_dump_hybrid(ctx, file, &(Buffer){0}, &(Buffer){0});
 }
 
 static Status decode_frame(Context *ctx, CdcFile *file, int64_t frame, int choices) {

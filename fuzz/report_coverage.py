@@ -17,6 +17,8 @@ FLOORS = {
     "cdc": 88,
     "dpcm": 78,
     "entropy": 86,
+    "hybrid/common": 90,
+    "hybrid/decode": 95,
     "indices": 60,
     "jpeg": 83,
     "jpeg2000/common": 95,

@@ -1,7 +1,20 @@
 import sys
 from pathlib import Path
 
-from fuzz.seeds import cdc, dpcm, ebcot, entropy, ht, jpeg, jpeg2000, pack, png, raster, small
+from fuzz.seeds import (
+    cdc,
+    dpcm,
+    ebcot,
+    entropy,
+    ht,
+    hybrid,
+    jpeg,
+    jpeg2000,
+    pack,
+    png,
+    raster,
+    small,
+)
 
 SEEDS = {
     "blocks": small.blocks,
@@ -10,6 +23,7 @@ SEEDS = {
     "ebcot": ebcot.seeds,
     "entropy": entropy.seeds,
     "ht": ht.seeds,
+    "hybrid": hybrid.seeds,
     "jpeg": jpeg.seeds,
     "jpeg2000": jpeg2000.seeds,
     "pack": pack.seeds,

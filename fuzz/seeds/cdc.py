@@ -50,6 +50,16 @@ def sequences() -> Iterator[bytes]:
     yield bytes([0, ON_DEMAND]) + codec.encode(photo(9, 9), "spiht", metadata=metadata)
 
 
+def hybrid_files() -> Iterator[bytes]:
+    """What the container adds to the blocks: alpha, and pictures without loss."""
+    rgb = photo(20, 24)
+    blocks = codec.encode(rgb, "hybrid", quality=30)
+    with_alpha = codec.encode(np.dstack([rgb, rgb[:, :, 0] & 128]), "hybrid", quality=30)
+    for data in blocks, with_alpha, codec.encode(rgb[:8], "hybrid", lossless=True):
+        yield from (bytes([0, choices]) + data for choices in (ON_DEMAND | CROP, COUNT_BITS))
+        yield bytes([0, PARTIAL]) + data[:-9]
+
+
 def seeds() -> Iterator[bytes]:
     choices = (0, 1, COUNT_BITS, 2, THROUGH_LIBRARY, 3)
     for number, path in enumerate(FILES):
@@ -71,3 +81,4 @@ def seeds() -> Iterator[bytes]:
         yield bytes([TWO_THREADS + number, 0]) + data
     for length in (10, len(striped) // 3, len(striped) - 20):
         yield bytes([TWO_THREADS, PARTIAL]) + striped[:length]
+    yield from hybrid_files()
