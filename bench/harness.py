@@ -14,6 +14,12 @@ def record(name: str, value: str, goal: str = "") -> None:
     FIGURES.append((name, value, goal))
 
 
+def cpu_seconds(work: Work) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def race(
     benchmark: Any,
     name: str,

@@ -23,12 +23,17 @@ def _reduced(camera: str) -> Pixels:
     return np.asarray(image.reduce(factor))
 
 
-def _middle(screen: str) -> Pixels:
-    """Cropped, since scaling would blur the text, and on white where it is transparent."""
+def _on_white(screen: str) -> PIL.Image.Image:
     image = PIL.Image.open(shared("images", "screens", f"{screen}.png")).convert("RGBA")
     image = PIL.Image.alpha_composite(PIL.Image.new("RGBA", image.size, "white"), image)
+    return image.convert("RGB")
+
+
+def _middle(screen: str) -> Pixels:
+    """Cropped, since scaling would blur the text."""
+    image = _on_white(screen)
     left, top = (image.width - WIDTH) // 2, (image.height - HEIGHT) // 2
-    return np.asarray(image.crop((left, top, left + WIDTH, top + HEIGHT)).convert("RGB"))
+    return np.asarray(image.crop((left, top, left + WIDTH, top + HEIGHT)))
 
 
 def photographs() -> dict[str, Pixels]:
@@ -40,6 +45,16 @@ def photographs() -> dict[str, Pixels]:
 
 def screenshots() -> dict[str, Pixels]:
     return {name: _middle(name) for name in SCREENS}
+
+
+def whole_screenshots() -> dict[str, Pixels]:
+    return {name: np.asarray(_on_white(name)) for name in SCREENS}
+
+
+def mosaic(kodak_images: list[Pixels], width: int, height: int) -> Pixels:
+    """Three photographs side by side, 1.2 megapixels, repeated to any size."""
+    row = np.hstack(kodak_images[:3])
+    return np.pad(row, ((0, height - row.shape[0]), (0, width - row.shape[1]), (0, 0)), "wrap")
 
 
 PICTURES = {"photographs": photographs, "screenshots": screenshots}

@@ -25,7 +25,7 @@ JPEG_QUALITIES = (10, 20, 35, 50, 65, 80, 90, 96)
 FOLDER = Path(os.environ.get("CODEC_BENCH_POINTS", Path(__file__).parent.parent / "build/points"))
 
 
-def _avif(name: str) -> rd.Codec:
+def strong_avif(name: str) -> rd.Codec:
     """Stronger than the defaults of Pillow, which are 4:2:0 and speed 6."""
     options: dict[str, Any] = {"subsampling": "4:4:4", "speed": 5, "max_threads": 1}
     if name.endswith("-psnr"):
@@ -40,7 +40,7 @@ def _avif(name: str) -> rd.Codec:
 
 def _find_codec(name: str) -> rd.Codec:
     if name.startswith("avif-444"):
-        return _avif(name)
+        return strong_avif(name)
     if name.startswith("jpeg-"):
         # Read by libjpeg-turbo, like the files of the peers.
         ours = rd.Codec.named(name, [{"quality": quality} for quality in JPEG_QUALITIES])

@@ -3,14 +3,20 @@
 import os
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from bench.harness import record
 from codec import rd
+from codec._base.image import Pixels
+from codec.metrics import ssimulacra2
 from codec.rd._tables import Standing, standings
-from tests.support import shared
+from tests.support import pillow_decode, pillow_encode, shared
 
 # What a published figure must rest on.
 LEAST_POINTS = 6
 LEAST_OVERLAP = 0.9
+
+QUALITY_GAP = 3  # points of SSIMULACRA 2
 
 
 def sweep_kodak(
@@ -47,3 +53,21 @@ def record_bd_rate(
     assert found.points >= LEAST_POINTS, f"{basis}: add settings; {found.notes}"
     assert found.overlap >= LEAST_OVERLAP, f"{basis}: widen the settings"
     return found.bd_rate
+
+
+def check_quality_scale(name: str, images: Sequence[Pixels]) -> None:
+    """Record how far a codec's `quality` is from libjpeg-turbo's, and fail unless it is close."""
+    coder = rd.Codec.named(name)
+
+    def gap(image: Pixels, quality: int) -> float:
+        ours = coder.decode(coder.encode(image, {"quality": quality}))
+        theirs = pillow_decode(pillow_encode(image, quality=quality))
+        return ssimulacra2(image, ours) - ssimulacra2(image, theirs)
+
+    gaps = [np.mean([gap(image, quality) for image in images]) for quality in (50, 75, 90)]
+    record(
+        f"{name} minus libjpeg-turbo, quality 50, 75, 90",
+        ", ".join(f"{g:+.1f}" for g in gaps),
+        f"within {QUALITY_GAP}",
+    )
+    assert np.abs(gaps).max() <= QUALITY_GAP

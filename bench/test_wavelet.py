@@ -11,7 +11,8 @@ import pytest
 
 import codec
 from bench.harness import race, record
-from bench.quality import record_bd_rate, sweep_kodak
+from bench.pictures import mosaic
+from bench.quality import check_quality_scale, record_bd_rate, sweep_kodak
 from codec import rd
 from codec._base.image import Pixels
 from codec._formats.encoder import EFFORTS
@@ -25,7 +26,6 @@ BD_RATES = {
     "best": {"psnr": -23.5, "ssimulacra2": -35.5, "ms_ssim": -31, "ciede2000": -28},
 }
 LOSSLESS_BITS = 9.4
-QUALITY_GAP = 3  # points of SSIMULACRA 2
 SPEEDS = {
     "fast": {"encode": "4x", "decode": "2x"},
     "balanced": {"encode": "1.5x", "decode": "1.25x"},
@@ -74,18 +74,7 @@ def test_lossless(kodak_images: list[Pixels]) -> None:
 
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_quality_scale(kodak_images: list[Pixels], effort: str) -> None:
-    def gap(image: Pixels, quality: int) -> float:
-        ours = codec.decode(codec.encode(image, "wavelet", quality=quality, effort=effort))
-        theirs = pillow_decode(pillow_encode(image, quality=quality))
-        return codec.metrics.ssimulacra2(image, ours) - codec.metrics.ssimulacra2(image, theirs)
-
-    gaps = [np.mean([gap(image, quality) for image in kodak_images]) for quality in (50, 75, 90)]
-    record(
-        f"wavelet-{effort} minus libjpeg-turbo, quality 50, 75, 90",
-        ", ".join(f"{g:+.1f}" for g in gaps),
-        f"within {QUALITY_GAP}",
-    )
-    assert np.abs(gaps).max() <= QUALITY_GAP
+    check_quality_scale(f"wavelet-{effort}", kodak_images)
 
 
 def quality_for_one_bit(image: Pixels, effort: str) -> float:
@@ -126,12 +115,6 @@ def test_speed(benchmark: Any, kodak_images: list[Pixels], effort: str, directio
         peers,
         goal=SPEEDS[effort][direction],
     )
-
-
-def mosaic(kodak_images: list[Pixels], width: int, height: int) -> Pixels:
-    """Three photographs side by side, 1.2 megapixels, repeated to any size."""
-    row = np.hstack(kodak_images[:3])
-    return np.pad(row, ((0, height - row.shape[0]), (0, width - row.shape[1]), (0, 0)), "wrap")
 
 
 def seconds(work: Callable[[], object], calls: int = 1) -> float:
