@@ -7,7 +7,6 @@ from codec._metadata.values import Dpi
 
 FAX_NAME = b"G3FAX"  # a number follows: 0 for the header, 1 for ranges and 2 for the illuminant
 FAX_HEADER = FAX_NAME + b"\0"
-NEUTRAL_CODES = (128, 96)  # of a and b, with 8 bits
 
 _VERSION = 1994
 _RESOLUTIONS, _USUAL_RESOLUTION = (100, 200, 300, 400, 600, 1200), 200

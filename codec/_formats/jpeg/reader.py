@@ -7,7 +7,6 @@ import numpy as np
 from codec import _kernels
 from codec._base.image import Pixels
 from codec._base.limits import Limits
-from codec._formats.jpeg.fax import NEUTRAL_CODES
 from codec._formats.reader import Reader, ReadOptions, copy_channels
 from codec._metadata import Metadata
 from codec._metadata.exif import has_first_directory
@@ -17,6 +16,7 @@ from codec._metadata.orientation import read_orientation
 _OWN_MODES = (None, "YCbCr", None, "CMYK", "CMYK", None, "LAB", "LAB")
 _COMPONENTS = ("Y", "Y Cb Cr", "R G B", "C M Y K", "Y Cb Cr K", "first second", "L a b", "L")
 _TO_COMPONENTS, _TO_RGB, _TO_CMYK, _TO_GREY = range(4)
+_NEUTRAL_CODES = (128, 96)  # of a and b in a colour fax, with 8 bits
 _BYTES = np.dtype(np.uint8)
 
 
@@ -104,4 +104,4 @@ class JpegReader(Reader):
         if not direct:
             copy_channels(pixels, out, self.bits)
             if options.mode == "LAB" and channels == 1:
-                out[:, :, 1:] = [(code << self.bits) >> 8 for code in NEUTRAL_CODES]
+                out[:, :, 1:] = [(code << self.bits) >> 8 for code in _NEUTRAL_CODES]
