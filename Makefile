@@ -3,11 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 BUILD := $(BIN)/python setup.py -q build_ext --inplace
 
-.PHONY: demo test bench lint clean
+.PHONY: demo build test bench lint clean
 
 demo: .venv/has-rd
 	$(BUILD)
 	$(BIN)/python -m codec demo -o demo.html --force
+
+build: .venv/has-test
+	$(BUILD)
 
 test: .venv/has-test
 	CODEC_ASSERTS=1 $(BUILD)
