@@ -40,7 +40,7 @@ cdef extern from "hybrid/encode/encode.h" nogil:
         Context *ctx
         const HybridModel *model
         uint32_t **counts
-        Buffer indices, secondaries
+        Buffer indices, forecasts, secondaries
 
     c_bool hybrid_recipe_is_valid(const HybridRecipe *recipe)
     Status core_hybrid_encode "hybrid_encode"(
@@ -85,6 +85,7 @@ def hybrid_encode(pixels, int bits, dict recipe not None, int threads, dict samp
     if samples is not None:
         samples["counts"] = PyBytes_FromStringAndSize(<char *> sampler.counts, sizeof(sampler.counts))
         samples["indices"] = call.take_bytes(&sampler.indices)
+        samples["forecasts"] = call.take_bytes(&sampler.forecasts)
         samples["secondaries"] = call.take_bytes(&sampler.secondaries)
     return call.take_bytes(&out)
 

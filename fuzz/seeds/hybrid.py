@@ -6,7 +6,15 @@ import numpy as np
 
 from fuzz.seeds.pictures import TWO_THREADS, pictures
 from tests.cdc.reference import File, parse
-from tests.hybrid.streams import EVERY_TOOL, MASKED, WITHOUT_COPIES, encode, random_blocks, screen
+from tests.hybrid.streams import (
+    BY_WEIGHTS,
+    EVERY_TOOL,
+    MASKED,
+    WITHOUT_COPIES,
+    encode,
+    random_blocks,
+    screen,
+)
 from tests.support import photo
 
 CUT, TALL, TALLER = 1, 2, 3  # as in hybrid.c
@@ -22,7 +30,7 @@ def as_input(file: File, context: int = AVX512, choices: int = 0) -> bytes:
 
 def seeds() -> Iterator[bytes]:
     rgb, grey, _ = pictures()
-    yield as_input(parse(encode(rgb, filtering=(2, 64, 64), **MASKED)))
+    yield as_input(parse(encode(rgb, filtering=(1, 64, 64), **MASKED)))
     yield as_input(parse(encode(grey, filtering=(1, 64, 0))), AVX2)
     yield as_input(parse(encode(rgb.astype(np.uint16) + 9000, step=-5, bits=16)))
     yield as_input(parse(encode(screen(44, 90), step=5, tools=EVERY_TOOL)), AVX2)
@@ -38,5 +46,6 @@ def seeds() -> Iterator[bytes]:
 
     # These reach the rarer blocks, and the largest steps.
     for seed, step in enumerate([-2, 0, 3, 6, 20]):
-        start = encode(rgb, step, tools=WITHOUT_COPIES, tile_roots=(2, 1), deblock=[31, 8])
+        tools = WITHOUT_COPIES if seed % 3 == 0 else BY_WEIGHTS
+        start = encode(rgb, step, tools=tools, tile_roots=(2, 1), deblock=[31, 8])
         yield as_input(parse(random_blocks(start, 100, 64, seed)), AVX2 + seed % 2)

@@ -20,6 +20,7 @@ from tests.wavelet.reference.symbols import FIRST_TAIL
 
 EVERY_TOOL = ~Tools(0)
 WITHOUT_COPIES = EVERY_TOOL & ~Tools.COPY
+BY_WEIGHTS = WITHOUT_COPIES & ~Tools.FORECASTS  # the reference is slow with forecasts
 MASKED = {"map_bits": 3, "masking_gains": [9, 5]}
 # The share of ones, by array of chances or by the start of a chance's name. The rest have a half.
 ODDS = {"quarters": 0.3, "planar": 0.1, "likely": 0.2, "variant": 0.6, "end": 0.3}
@@ -58,6 +59,10 @@ class Dice(TileSymbols):
         if number < FIRST_TAIL:
             self.share = max(self.share, 0.1)  # long runs of zeros would take long
         return super().decision(number)
+
+    def forecast_end(self, bin_):
+        self.die, self.share = self.for_coefficients, self.odds["end"]
+        return TileSymbols.decision(self, 1120 + bin_)
 
     def bit(self, chance):
         bound, bit = (self.range >> 16) * chance, self.die.random() < self.share

@@ -81,7 +81,16 @@ def test_extreme_pictures_do_not_overflow(name, effort, bits):
 def test_sixteen_bits_go_beyond_eight():
     """Rounding to eight bits leaves 59 dB."""
     image = photo(48, 64).astype(np.uint16) << 8 | noise((48, 64, 3))
-    assert psnr(image, codec.decode(blocks_file(image, None, bits=16)), data_range=65535) > 66
+    assert psnr(image, codec.decode(blocks_file(image, None, bits=16)), data_range=65535) > 70
+
+
+def test_smooth_deep_pictures_gain_from_every_finer_step():
+    """Their largest coefficient is a great many steps, and must not crowd out the small ones."""
+    y, x = np.mgrid[:64, :64]
+    surface = 32768 + 30000 * np.sin(x / 23) * np.cos(y / 31) + noise((64, 64)) / 32
+    image = surface.astype(np.uint16)
+    decoded = (codec.decode(blocks_file(image, step, bits=16)) for step in (2, 1, 0, -1))
+    assert np.diff([psnr(image, each, data_range=65535) for each in decoded]).min() > 3
 
 
 @pytest.mark.parametrize("least", [0, 30000, 65280])

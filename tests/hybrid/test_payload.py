@@ -31,10 +31,10 @@ def test_each_root_of_a_cut_file_is_right_or_flat():
     assert shown >= {0, 1, 3, 5}
 
 
-@pytest.mark.parametrize("shape", [(70_000, 1), (1, 250_000)])
+@pytest.mark.parametrize("shape", [(70_000, 1), (1, 300_000)])
 def test_filtering_a_thin_picture_counts_for_what_it_costs(shape):
     data = encode(np.full(shape, GREY, np.uint8), effort="fast")
-    filtered = forge(data, b"\2\x40\x40" + parse(data).payload[3:])
+    filtered = forge(data, b"\1\x40\x40" + parse(data).payload[3:])
     limits = codec.Limits(max_pixels=10**6)
     assert codec.decode(data, limits=limits).shape == shape
     assert codec.decode(filtered, limits=limits, crop=(0, 0, 1, 1)).shape == (1, 1)

@@ -34,7 +34,7 @@ def test_a_crop_across_tiles_is_a_slice(tiled):
         (page(70, 140), "fast"),
         (np.dstack([photo(70, 140), noise((70, 140), 1)]), "fast"),
     ],
-    ids=["large filter", "copies", "alpha"],
+    ids=["filter", "copies", "alpha"],
 )
 def test_a_crop_is_a_slice_with_every_tool(image, effort):
     check_crops(blocks_file(image, 5, effort=effort, tile_roots=(1, 1)), 8, (1,))

@@ -15,6 +15,7 @@ from tests.hybrid import reference
 from tests.hybrid.reference.sites import COPY
 from tests.hybrid.reference.trees import SPLITS
 from tests.hybrid.streams import (
+    BY_WEIGHTS,
     EVERY_TOOL,
     MASKED,
     ODDS,
@@ -89,7 +90,7 @@ def test_copies_from_other_roots():
 
 def test_every_sort_of_block():
     fields = {"curves": [[-9, 0, 3, 8, 5, 14, 20, 33]] * 3, "deblock": [31, 12]}
-    start = encode(photo(4, 4), 0, tools=WITHOUT_COPIES, tile_roots=(4, 4), **fields)
+    start = encode(photo(4, 4), 0, tools=BY_WEIGHTS, tile_roots=(4, 4), **fields)
     (tile,) = check(random_blocks(start, 256, 192, seed=0)).tiles
     assert tile.splits == SPLITS
     assert {block.node[2:4] for block in tile.blocks} == {(w, h) for w in SIDES for h in SIDES}
@@ -99,19 +100,26 @@ def test_every_sort_of_block():
     assert seen(tile.blocks, "list_kind") == {0, 1, 2, 3}
 
 
+def test_forecasts_for_every_sort_of_block():
+    start = encode(photo(4, 4), 2, tools=WITHOUT_COPIES, tile_roots=(2, 1), **MASKED)
+    blocks = check(random_blocks(start, 128, 64, seed=4)).blocks
+    assert seen(blocks, "transform") == {None, *range(8)}
+    assert seen(blocks, "variant") == seen(blocks, "kind") == {0, 1, 2}
+
+
 @pytest.mark.parametrize("rows", [0, 1])
 def test_the_widest_turns(rows):
     """Only blocks of 64 by 4 have them all."""
     odds = ODDS | {"quarters": 0, "rows": rows, "three_parts": 0, "likely": 0, "planar": 0}
     odds |= {("split", a): a > 4 for a in range(9)}
-    start = encode(photo(4, 4)[:, :, 0], 2, tools=WITHOUT_COPIES, tile_roots=(4, 4))
+    start = encode(photo(4, 4)[:, :, 0], 2, tools=BY_WEIGHTS, tile_roots=(4, 4))
     blocks = check(random_blocks(start, 256, 192, 7, odds)).blocks
     assert seen(blocks, "turn") >= set(range(17, 31))
 
 
 @pytest.mark.parametrize("tool", Tools, ids=lambda tool: tool.name)
 def test_each_tool_is_left_out(tool):
-    assert len(check(encode(screen(28, 44), tools=EVERY_TOOL & ~tool)).header.tools) == 7
+    assert len(check(encode(screen(28, 44), tools=EVERY_TOOL & ~tool)).header.tools) == 8
 
 
 @settings(max_examples=20)
@@ -122,7 +130,7 @@ def test_any_header(data):
 
     zoom = data.draw(st.integers(0, 7))
     fields = {
-        "tools": data.draw(st.integers(0, Tools.COPY - 1)),
+        "tools": data.draw(st.integers(0, EVERY_TOOL)) & WITHOUT_COPIES,
         "zoom": zoom,
         "center": data.draw(st.integers(-32768, 32767)) if zoom else 0,
         "matrix": [numbers(-256, 255, 3) for _ in range(3)],
@@ -132,7 +140,7 @@ def test_any_header(data):
         "shrink": numbers(-32, 31, 2),
         "deblock": numbers(0, 31, 2),
     }
-    filtering = [data.draw(st.integers(0, 2)), *numbers(0, 255, 2)]
+    filtering = [data.draw(st.integers(0, 1)), *numbers(0, 255, 2)]
     step, bits = data.draw(st.integers(-3, 14)), data.draw(st.sampled_from([5, 8, 16]))
     start = encode(noise((1, 1, 3), bits), step, bits, filtering=filtering, **fields)
     check(random_blocks(start, 36, 20, data.draw(st.integers(0, 999))))
@@ -146,18 +154,19 @@ def test_zoom(channels):
     assert header.center > 0
 
 
-def test_the_largest_indices():
+@pytest.mark.parametrize("tools", [Tools(0), Tools.FORECASTS], ids=["weights", "forecasts"])
+def test_the_largest_indices(tools):
     image = np.zeros((64, 72), np.uint16)
     image[:, :64] = image[17, 69] = 65535  # where nothing is expected, so they take escapes
-    blocks = check(encode(image, step=-2, bits=16)).blocks
+    blocks = check(encode(image, step=-2, bits=16, tools=tools)).blocks
+    assert seen(blocks, "is_wide") == {False, True}
     assert max(np.abs(block.values[0]).max() for block in blocks) > 4095
 
 
-@pytest.mark.parametrize("network", [1, 2])
 @pytest.mark.parametrize("size", [(263, 6, 1), (6, 301, 3)], ids=["grey", "colour"])
-def test_the_filter_joins_its_windows(network, size):
+def test_the_filter_joins_its_windows(size):
     image = photo(*size[:2])[:, :, : size[2]]
-    data = encode(image, filtering=(network, 70, 50), tile_roots=(2, 2), **MASKED)
+    data = encode(image, filtering=(1, 70, 50), tile_roots=(2, 2), **MASKED)
     unfiltered = codec.decode(forge(data, b"\0" + parse(data).payload[1:]))
     assert (check(data).pixels != unfiltered).mean() > 0.2
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec._base.image import Pixels
-from codec._formats.cdc.hybrid.efforts import EFFORTS
+from codec._formats.cdc.hybrid.efforts import EFFORTS, Tools
 from codec._formats.cdc.hybrid.recipe import Recipe
 from codec._formats.cdc.hybrid.tuning import tuning
 from tools.hybrid import layout
@@ -44,7 +44,7 @@ def gather(crops: list[Pixels], effort: str, seed: int) -> Samples:
     for number, crop in enumerate(crops):
         tune = "perceptual" if number % 2 else "psnr"
         turned = np.ascontiguousarray(np.rot90(crop, int(rng.integers(4))))
-        chosen = replace(EFFORTS[effort], tools=EFFORTS["best"].tools)
+        chosen = replace(EFFORTS[effort], tools=EFFORTS["best"].tools & ~Tools.FORECASTS)
         samples: dict[str, bytes] = {}
         Recipe(turned, 8, chosen, tuning(tune)).streams(ordinary_step(tune, rng), 1, samples)
         found.append(samples)

@@ -1,4 +1,4 @@
-"""Train the filters that follow decoding. core/hybrid/decode/filter.c defines their inputs."""
+"""Train the filter that follows decoding. core/hybrid/decode/filter.c defines its inputs."""
 
 import itertools
 from pathlib import Path
@@ -24,6 +24,9 @@ from tools.wavelet.layout import WEIGHT_ONE, paired
 
 PATCH, BATCH = 40, 8  # in squares of 2x2
 ONE = 256  # of the network's values
+RATE = 6e-3  # of descent, as a share of the size of a layer's weights
+LEAST_ALIVE = 0.01  # the share of places at which a channel is on
+PLACES = (0, 2, 3)  # the axes of a batch but for its channels
 MIDDLE_KNOT = 4  # of a curve of steps, at which hybrid_plain_step looks
 
 
@@ -95,40 +98,58 @@ def examples(crops: list[Pixels], effort: str, count: int) -> list[Example]:
 
 
 class Filter(nn.Module):
-    """Each middle layer starts as the identity plus a little, which trains as a residual does."""
+    """It starts as the model has it."""
 
-    def __init__(self, layers: int, width: int) -> None:
+    def __init__(self, stored: NDArray[Any]) -> None:
         super().__init__()
+        layers, width = stored["biases"].shape
         widths = [layout.FILTER_INPUTS, *[width] * (layers - 1), layout.FILTER_OUTPUTS]
-        self.layers = [nn.Conv2d(a, b, 3) for a, b in itertools.pairwise(widths)]
-        self.registered = nn.ModuleList(self.layers)
-        self.identity = nn.init.dirac_(torch.empty(width, width, 3, 3))
-        nn.init.zeros_(self.layers[-1].weight)
+        self.means = [torch.zeros(inputs) for inputs in widths[:-1]]  # of each layer's inputs
+        # As matrices, by output and then by row, column and input.
+        self.weights, self.biases, start = nn.ParameterList(), nn.ParameterList(), 0
+        for index, (inputs, outputs) in enumerate(itertools.pairwise(widths)):
+            pairs = stored["weights"][start : (start := start + 9 * inputs * outputs)]
+            weight = pairs.reshape(-1, outputs, 2).swapaxes(0, 1).reshape(outputs, -1) / WEIGHT_ONE
+            bias = (stored["biases"][index, :outputs] / WEIGHT_ONE - 0.5) / ONE
+            self.weights.append(torch.tensor(weight).float())
+            self.biases.append(torch.tensor(bias).float())
 
-    def tables(self) -> list[tuple[Tensor, Tensor]]:
-        # Inputs are mostly far below 1, and so are the changes.
-        first, *middle, last = ((each.weight, torch.as_tensor(each.bias)) for each in self.layers)
-        return [
-            (2 * first[0], first[1]),
-            *((w / 2 + self.identity, b / 2) for w, b in middle),
-            (last[0] / 16, last[1] / 16),
-        ]
+    def table(self, index: int) -> tuple[Tensor, Tensor]:
+        weight = self.weights[index]
+        return weight, self.biases[index] - weight @ self.means[index].repeat(9)
+
+    def apply_layer(self, index: int, values: Tensor) -> Tensor:
+        weight, bias = self.table(index)
+        kernel = weight.unflatten(1, (3, 3, -1)).permute(0, 3, 1, 2)
+        return nn.functional.conv2d(values.relu() if index else values, kernel, bias)
 
     def forward(self, values: Tensor) -> Tensor:
-        for index, (weight, bias) in enumerate(self.tables()):
-            values = nn.functional.conv2d(values.relu() if index else values, weight, bias)
+        for index in range(len(self.weights)):
+            values = self.apply_layer(index, values)
         return values
+
+    def rebalance(self, values: Tensor) -> None:
+        """Centres and scales every hidden channel on these inputs, which changes no result and
+        speeds descent. One that is hardly ever on starts anew, unheard by the next layer."""
+        for index, (weight, bias) in enumerate(zip(self.weights[:-1], self.biases, strict=False)):
+            is_dead = (self.apply_layer(index, values) > 0).float().mean(PLACES) < LEAST_ALIVE
+            weight[is_dead] = torch.randn_like(weight[is_dead])
+            bias[is_dead] -= self.apply_layer(index, values).mean(PLACES)[is_dead]
+            spreads = self.apply_layer(index, values).std(PLACES)
+            weight /= spreads[:, None]
+            bias /= spreads
+            values = self.apply_layer(index, values)
+            self.means[index + 1] = values.relu().mean(PLACES)
+            self.weights[index + 1] *= (spreads * ~is_dead).repeat(9)
+            self.biases[index + 1] += self.weights[index + 1] @ self.means[index + 1].repeat(9)
 
     def store(self, target: NDArray[Any]) -> None:
         weights = []
-        for index, (weight, bias) in enumerate(self.tables()):
-            weights.append(
-                paired(weight.detach().permute(2, 3, 1, 0).flatten(0, 2).numpy()).ravel()
-            )
+        for index in range(len(self.weights)):
+            weight, bias = (each.detach().numpy() for each in self.table(index))
+            weights.append(paired(weight.T).ravel())
             # The half makes the kernel's shift round.
-            target["biases"][index, : len(bias)] = np.rint(
-                (bias.detach().numpy() * ONE + 0.5) * WEIGHT_ONE
-            )
+            target["biases"][index, : len(bias)] = np.rint((bias * ONE + 0.5) * WEIGHT_ONE)
         target["weights"] = np.concatenate(weights)
 
 
@@ -137,9 +158,8 @@ def batch_of(data: list[Example], margin: int, rng: np.random.Generator) -> list
     for index in rng.integers(len(data), size=BATCH):
         each = data[index]
         y, x = rng.integers(len(each.inputs) - side + 1, size=2)
-        signs = torch.tensor(
-            rng.choice([-1.0, 1.0], 3), dtype=torch.half
-        )  # the coder treats a negative plane alike
+        # The coder treats a negative plane alike.
+        signs = torch.tensor(rng.choice([-1.0, 1.0], 3), dtype=torch.half)
         inputs.append(
             each.inputs[y : y + side, x : x + side]
             * torch.cat([signs.repeat_interleave(4), signs.new_ones(4)])
@@ -154,20 +174,22 @@ def batch_of(data: list[Example], margin: int, rng: np.random.Generator) -> list
     ]
 
 
-def train(data: list[Example], name: str, steps: int) -> Filter:
+def train(data: list[Example], stored: NDArray[Any], steps: int) -> Filter:
     torch.manual_seed(0)
-    network, rng, total = Filter(*layout.FILTERS[name]), np.random.default_rng(0), 0.0
-    optimizer = torch.optim.Adam(network.parameters(), betas=(0.9, 0.99), fused=True)
+    network = Filter(stored)
+    rng, total, margin = np.random.default_rng(0), 0.0, len(network.weights)
+    with torch.no_grad():
+        network.rebalance(torch.cat([batch_of(data, margin, rng)[0] for _ in range(8)]))
+    rates = [RATE * max(float(weight.detach().std()), 0.01) for weight in network.weights]
+    layers = [{"params": each} for each in zip(network.weights, network.biases, strict=True)]
+    optimizer = torch.optim.Adam(layers, betas=(0.9, 0.99))
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimizer, 4e-3, total_steps=steps, pct_start=0.03, cycle_momentum=False
+        optimizer, rates, steps, pct_start=0.03, anneal_strategy="linear", cycle_momentum=False
     )
     for step in range(steps):
-        inputs, wanted, scales = batch_of(data, len(network.layers), rng)
-        with torch.autocast("cpu", torch.bfloat16):
-            changes = network(inputs)
-        before, after = (
-            e.square().mean((1, 2, 3)) / scales for e in (wanted, wanted - changes.float())
-        )
+        inputs, wanted, scales = batch_of(data, margin, rng)
+        changes = network(inputs)
+        before, after = (e.square().mean((1, 2, 3)) / scales for e in (wanted, wanted - changes))
         # Decibels per patch, softened, so that a few flat graphics do not take over the network.
         loss = torch.log((after + 0.5) / (before + 0.5)).mean()
         optimizer.zero_grad()
@@ -183,19 +205,16 @@ def train(data: list[Example], name: str, steps: int) -> Filter:
 
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, path_type=Path))
-@click.argument("names", nargs=-1, type=click.Choice(list(layout.FILTERS)))
-@click.option("--steps", default=20000, help="Of gradient descent.")
-@click.option("--images", default=250, help="How many crops to encode.")
-@click.option("--effort", default="fast", type=click.Choice(list(EFFORTS)))
-def main(folder: Path, names: tuple[str, ...], steps: int, images: int, effort: str) -> None:
-    """Train the filters with these NAMES on the images in FOLDER."""
+@click.option("--steps", default=60000, help="Of gradient descent.")
+@click.option("--images", default=510, help="How many crops to encode.")
+@click.option("--effort", default="balanced", type=click.Choice(list(EFFORTS)))
+def main(folder: Path, steps: int, images: int, effort: str) -> None:
+    """Train on the images in FOLDER."""
     layout.require_current_build()
     data = examples(load_crops(folder), effort, images)
-    for name in names:
-        network = train(data, name, steps)
-        model = layout.read_model()
-        network.store(model[name])
-        layout.write_model(model)
+    model = layout.read_model()
+    train(data, model["filter"], steps).store(model["filter"])
+    layout.write_model(model)
 
 
 if __name__ == "__main__":

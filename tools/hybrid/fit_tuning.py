@@ -1,6 +1,7 @@
 """Fit the encoder's choices for one tune, by encoding and decoding real files."""
 
 import dataclasses
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 import codec
 from codec._base.image import Pixels
 from codec._formats.cdc.container import wrap
-from codec._formats.cdc.hybrid.efforts import EFFORTS
+from codec._formats.cdc.hybrid.efforts import EFFORTS, FILTER, NO_FILTER
 from codec._formats.cdc.hybrid.encoder import BLOCKS
 from codec._formats.cdc.hybrid.filtering import filtering_bytes
 from codec._formats.cdc.hybrid.recipe import Recipe
@@ -43,11 +44,12 @@ IN_OCTAVES = ("masking", "rate_weights", "estimate", "deblock")
 USUAL_KNOTS = slice(2, 6)  # of luma's curve, which stay where they are on the whole
 
 
-def round_trip(pixels: Pixels, chosen: Tuning, step: float) -> tuple[int, Pixels]:
-    effort = EFFORTS["fast"]
-    streams = Recipe(pixels, 8, effort, chosen).streams(step, 1)
+def round_trip_with(
+    network: int, pixels: Pixels, chosen: Tuning, step: float
+) -> tuple[int, Pixels]:
+    streams = Recipe(pixels, 8, EFFORTS["fast"], chosen).streams(step, 1)
     request = Request("hybrid", pixels, 8, "fast", "", NO_METADATA, 1)
-    data = wrap(request, BLOCKS, filtering_bytes(effort.network, chosen.strengths) + streams)
+    data = wrap(request, BLOCKS, filtering_bytes(network, chosen.strengths) + streams)
     return len(data), codec.decode(data, threads=1)
 
 
@@ -74,6 +76,7 @@ def moved(start: Tuning, fields: list[str], moves: NDArray[Any]) -> Tuning:
 
 def fitted(crops: list[Pixels], tune: str, fields: list[str], updates: int) -> Tuning:
     start = chosen = tuning(tune)
+    round_trip = functools.partial(round_trip_with, FILTER if "strengths" in fields else NO_FILTER)
     if nudged := [name for name in fields if name in NUDGES]:
         chosen = descend(
             crops,

@@ -18,7 +18,9 @@ BASIS_ONE = 1 << 13
 SECONDARY_SHAPES, SECONDARY_TURNS, SECONDARIES, SECONDARY_LENGTH = 5, 11, 3, 32
 FIRST_SECONDARY = 4  # among the transforms
 FILTER_INPUTS, FILTER_OUTPUTS = 16, 12
-FILTERS = {"small_filter": (5, 16), "large_filter": (8, 32)}  # layers and width
+FILTER_LAYERS, FILTER_WIDTH = 7, 20
+NETWORK_WIDTHS = (84, 64, 32, 4)  # of the inputs of a forecast, and of each layer
+END_BINS = 56
 
 # By plane, class of area, family of transform, bearing, range of diagonals, and edge.
 ZONES = (3, 5, 4, 3, 6, 3)
@@ -64,10 +66,17 @@ def _filter(layers: int, width: int) -> list[Any]:
     return [("biases", "<i4", (layers, width)), ("weights", "<i2", weights)]
 
 
+_DENSE = {"first": NETWORK_WIDTHS[:2], "second": NETWORK_WIDTHS[1:3], "last": NETWORK_WIDTHS[2:]}
+_NETWORK = [
+    field
+    for name, (inputs, outputs) in _DENSE.items()
+    for field in ((f"{name}_biases", "<i4", outputs), (name, "<i2", inputs * outputs))
+] + [("index_priors", "<u2", CONTEXTS), ("end_priors", "<u2", END_BINS)]
 _MATRIX = (SECONDARY_LENGTH // 2, SECONDARY_LENGTH, 2)
 MODEL = np.dtype(
     [
-        *((name, _filter(*shape)) for name, shape in FILTERS.items()),
+        ("networks", _NETWORK, 2),
+        ("filter", _filter(FILTER_LAYERS, FILTER_WIDTH)),
         ("secondaries", "<i2", (SECONDARY_SHAPES, SECONDARY_TURNS, SECONDARIES, *_MATRIX)),
         ("bases", "<i2", (2, sum(side**2 for side in SIDES))),
         ("weights", "<u2", (*ZONES, FEATURES)),
@@ -83,6 +92,13 @@ INDEX_SAMPLE = np.dtype(
         ("zone", "<u2"),
         ("bin", "u1"),
         ("quantizer", "u1"),
+    ]
+)
+FORECAST_SAMPLE = np.dtype(
+    [
+        ("inputs", "<i2", NETWORK_WIDTHS[0]),
+        ("index", "<i4"),
+        *((name, "u1") for name in ("tree", "quantizer", "may_end", "ends")),
     ]
 )
 SECONDARY_SAMPLE = np.dtype(
@@ -126,7 +142,7 @@ def untrained_model() -> NDArray[Any]:
     model["secondaries"] = paired_matrix(np.eye(SECONDARY_LENGTH))
     model["weights"] = [400, 400, 150, 150, 150, 50, 100, 50, 100, 10, 20, 30]
     model["index_priors"] = np.frombuffer(_kernels.wavelet_model(2), "<u2", CONTEXTS, offset=8)
-    model["priors"] = 1 << 15
+    model["priors"] = model["networks"]["index_priors"] = model["networks"]["end_priors"] = 1 << 15
     return model
 
 

@@ -157,7 +157,7 @@ def fit_predictor(samples: NDArray[Any], model: NDArray[Any], steps: int) -> Non
     predictor.store(model)
 
 
-def _chances(ones: NDArray[Any], totals: NDArray[Any]) -> NDArray[Any]:
+def chances_by_bin(ones: NDArray[Any], totals: NDArray[Any]) -> NDArray[Any]:
     """The chance of a 0 by bin, along axis 0. Rare bins lean on their neighbours."""
     distance = np.abs(np.subtract.outer(*[np.arange(len(ones))] * 2))
     kernel = 0.3**distance
@@ -170,13 +170,15 @@ def _chances(ones: NDArray[Any], totals: NDArray[Any]) -> NDArray[Any]:
     )
 
 
-def fit_priors(samples: NDArray[Any], model: NDArray[Any]) -> None:
+def index_priors(samples: NDArray[Any], weight: NDArray[Any]) -> NDArray[Any]:
+    """From indices with their quantisers and their bins."""
+
     def count(shape: tuple[int, ...], places: tuple[Any, ...], weights: Any) -> NDArray[Any]:
         return np.bincount(
             np.ravel_multi_index(places, shape), weights, int(np.prod(shape))
         ).reshape(shape)
 
-    weight, places = weights_of(samples), (samples["zero"], samples["quantizer"])
+    places = samples["zero"], samples["quantizer"]
     zero = [
         count((layout.ZERO_BINS, 2), places, w) for w in (weight * (samples["index"] != 0), weight)
     ]
@@ -194,7 +196,7 @@ def fit_priors(samples: NDArray[Any], model: NDArray[Any]) -> None:
         count((layout.SIGN_BINS, 2), (samples["sign"], rest > 0), w)
         for w in (weight * surprise, weight)
     ]
-    model["priors"] = np.concatenate([_chances(*counts) for counts in (zero, tail, sign)])
+    return np.concatenate([chances_by_bin(*counts) for counts in (zero, tail, sign)])
 
 
 @click.command()
@@ -212,7 +214,8 @@ def main(folder: Path, numbers: tuple[int, ...], steps: int, count: int, interva
             fit_predictor(collect(crops, number, model, interval), model, steps)
         # The encoder steers by the chances, which are stale on the first pass.
         for some in crops[:16], crops[:96]:
-            fit_priors(collect(some, number, model, 16), model)
+            samples = collect(some, number, model, 16)
+            model["priors"] = index_priors(samples, weights_of(samples))
         layout.write_model(number, model)
 
 

@@ -70,7 +70,7 @@ def decode_blocks(file):
     header = Header(payload.read(read_varint(payload)), 3 if file.channels >= 3 else 1)
     picture, tiles = read_tiles(payload, header, file.width, file.height)
     deblock(picture)
-    planes = filtered(picture, network, strength) if network else picture.planes
+    planes = filtered(picture, strength) if network else picture.planes
     pixels = colours(header, planes[:, : file.height, : file.width], file.bits)
     if file.channels in (2, 4):
         pixels = np.dstack([pixels, decode_dpcm(file, payload.read(1)[0], 1, payload.read())])

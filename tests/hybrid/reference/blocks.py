@@ -3,6 +3,7 @@
 import numpy as np
 
 from tests.hybrid.reference.coefficients import mean_of, read_coefficients
+from tests.hybrid.reference.forecasts import read_by_forecasts
 from tests.hybrid.reference.numbers import length, octaves, sample
 from tests.hybrid.reference.prediction import predict
 from tests.hybrid.reference.residuals import residual
@@ -26,7 +27,7 @@ def pose(mode, w, h):
 class Block(Site):
     """A site, with what the stream says of it. `w` and `h` are those of its pose."""
 
-    vector, variant, kind, transform = None, 0, 0, None
+    vector, variant, kind, transform, is_wide = None, 0, 0, None, False
 
     def __init__(self, tile, tree, node):
         super().__init__(tile, tree, node)
@@ -108,7 +109,7 @@ def decode_block(tile, tree, node):
     for plane in block.planes:
         samples = predict(block, plane)
         if plane in coded:
-            read_coefficients(block, plane)
+            (read_by_forecasts if "forecasts" in block.tools else read_coefficients)(block, plane)
             samples = sample(samples + residual(block, plane))
         block.samples(plane)[:] = samples
     tile.symbols.count_as(["luma", "chroma"][tree])

@@ -49,8 +49,8 @@ class Squares:
         return np.dstack(inputs)
 
 
-def filtered(picture, network, strength):
-    *hidden, last = load_model().filters[network]
+def filtered(picture, strength):
+    *hidden, last = load_model().filter
     channels = Squares(picture, len(hidden) + 1).inputs()
     for dense in hidden:
         channels = np.maximum(convolve(dense, channels), 0)

@@ -8,6 +8,7 @@ from tests.wavelet.reference.reconstruction import size
 from tests.wavelet.reference.symbols import Symbols, clamp
 
 TOOLS = ["halves", "three parts", "variants", "slopes", "sines", "secondary", "identity", "copy"]
+TOOLS.append("forecasts")
 LOG_FREQUENCIES = np.array([[log(u * u + v * v + 1, 4) for u in range(64)] for v in range(64)])
 
 
@@ -26,7 +27,7 @@ class Header:
         raw = symbols.raw
         self.planes = planes
         self.tile_width, self.tile_height = (64 * (raw(6) + 1) for _ in range(2))
-        tools = raw(8)
+        tools = raw(9)
         self.tools = {name for bit, name in enumerate(TOOLS) if tools >> bit & 1}
         self.step, self.zoom = raw(13), raw(3)
         self.center = raw(16) - 32768 if self.zoom else 0

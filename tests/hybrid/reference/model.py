@@ -15,11 +15,22 @@ def read_filter(file, layers, width):
     ]
 
 
+def read_network(file):
+    return SimpleNamespace(
+        first=Dense(file.array("<i4", 64), file.weights(84, 64)),
+        second=Dense(file.array("<i4", 32), file.weights(64, 32)),
+        last_biases=file.array("<i4", 4),
+        last=file.array("<i2", 4, 32),
+        priors=file.array("<u2", 1176).tolist(),
+    )
+
+
 @functools.cache
 def load_model():
     file = Tables((FOLDER / "hybrid.bin").read_bytes())
     model = SimpleNamespace(
-        filters={1: read_filter(file, 5, 16), 2: read_filter(file, 8, 32)},
+        networks=[read_network(file) for _ in range(2)],
+        filter=read_filter(file, 7, 20),
         secondaries=file.array("<i2", 5, 11, 3, 16, 32, 2),
         basis=[{n: file.array("<i2", n, n) for n in (4, 8, 16, 32, 64)} for _ in range(2)],
         weights=file.array("<u2", 3, 5, 4, 3, 6, 3, 12).tolist(),

@@ -34,5 +34,8 @@ def residual(block, plane):
     coefficients = times(values, header.block_step(plane, block.masking) * gains >> 10)
     n = length(max(np.abs(coefficients).max(), 1))
     across, down = basis[transform in (1, 3)][block.w], basis[transform in (2, 3)][block.h]
+    block.is_wide = n > length(header.plain_step(plane, block.masking)) + 8
+    if block.is_wide:
+        return rounded(rounded(down.T @ rounded(coefficients @ across, 13), 13), 4)
     scaled = np.sign(coefficients) * rounded(np.abs(coefficients) << 12, n)
     return rounded(down.T @ rounded(scaled @ across, 13), 29 - n)

@@ -46,6 +46,7 @@ class TileSymbols(Symbols):
             {name: prior << 14 for name, prior in zip(NAMES, priors, strict=True)}
             for priors in load_model().priors
         ]
+        self.forecast_sets = [[p << 14 for p in each.priors] for each in load_model().networks]
         self.spent, self.counted = collections.Counter(), self.bits_used()
 
     def enter(self, tree):
@@ -60,6 +61,9 @@ class TileSymbols(Symbols):
         goal = 2**15 if bit else 2**30 - 2**15
         self.flags[chance] += (goal - self.flags[chance]) >> 7
         return bit
+
+    def forecast_end(self, bin_):
+        return self.decision(1120 + bin_)
 
     def unary(self, chances, most):
         n = 0

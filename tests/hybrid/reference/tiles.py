@@ -13,6 +13,7 @@ class Tile:
         self.header, self.symbols, self.planes, self.owners = header, symbols, planes, owners
         self.height, self.width = planes.shape[1:]
         self.recent, self.blocks, self.splits = [[], []], [], set()
+        self.agreements = [0, 0]
         if header.map_bits:
             self.map = np.zeros([side(n, header.map_bits) for n in planes.shape[1:]], np.int64)
             read_map(symbols, self.map)

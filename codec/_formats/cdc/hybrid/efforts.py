@@ -15,10 +15,13 @@ class Tools(IntFlag):
     SECONDARY = 1 << 5
     IDENTITY = 1 << 6
     COPY = 1 << 7
+    FORECASTS = 1 << 8
 
 
 SCREEN_TOOLS = Tools.IDENTITY | Tools.COPY
-NO_FILTER, SMALL_FILTER, LARGE_FILTER = range(3)
+# Copies often pay only at the size of a letter, far below the parts that a split is judged by.
+SCREEN_SEARCH = {"split_margin": 0.3}
+NO_FILTER, FILTER = range(2)
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ _FAST = {
     "resettled": 1,
     "block_margin": 0.1,
     "splits": 1,
-    "split_margin": 0.06,
+    "split_margin": 0.04,
     "split_slack": 0,
     "least_flat_split": 4096,
     "copies": 8,
@@ -47,8 +50,7 @@ _FAST = {
 _BALANCED = _FAST | {
     "direction_stride": 8,
     "varied": 1,
-    "turned": 2,
-    "settled": 3,
+    "settled": 2,
     "splits": 2,
     "split_margin": 0.08,
     "split_slack": 4,
@@ -72,9 +74,9 @@ _BEST = _BALANCED | {
     "copies": 96,
 }
 
-_USUAL = Tools.HALVES | Tools.THREE_PARTS | Tools.SLOPES | Tools.SECONDARY
+_USUAL = Tools.HALVES | Tools.SLOPES | Tools.SECONDARY
 EFFORTS = {
     "fast": Effort(Tools.SLOPES, NO_FILTER, _FAST),
-    "balanced": Effort(_USUAL, SMALL_FILTER, _BALANCED),
-    "best": Effort(_USUAL | Tools.VARIANTS | Tools.SINES, LARGE_FILTER, _BEST),
+    "balanced": Effort(_USUAL, NO_FILTER, _BALANCED),
+    "best": Effort(~SCREEN_TOOLS, FILTER, _BEST),
 }

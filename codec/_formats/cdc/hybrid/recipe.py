@@ -10,7 +10,7 @@ import numpy as np
 from codec import _kernels
 from codec._base.image import Pixels
 from codec._formats.cdc.color_axes import detail_axes
-from codec._formats.cdc.hybrid.efforts import SCREEN_TOOLS, Effort, Tools
+from codec._formats.cdc.hybrid.efforts import SCREEN_SEARCH, SCREEN_TOOLS, Effort, Tools
 from codec._formats.cdc.hybrid.tiles import tile_roots
 from codec._formats.cdc.hybrid.tuning import Tuning
 from codec._formats.qualities import color_differences
@@ -130,7 +130,7 @@ class Recipe:
             "rate_weights": tuning.rate_weights,
             "surcharge": tuning.surcharge,
             "estimate": tuning.estimate,
-            "effort": self.effort.search,
+            "effort": self.effort.search | (SCREEN_SEARCH if Tools.COPY in self._tools else {}),
             "masking": tuning.masking,
         }
         return _kernels.hybrid_encode(self.pixels, self.bits, settings, threads, samples)

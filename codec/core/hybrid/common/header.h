@@ -14,7 +14,8 @@ enum {
     HYBRID_TOOL_SECONDARY = 1 << 5,
     HYBRID_TOOL_IDENTITY = 1 << 6,
     HYBRID_TOOL_COPY = 1 << 7,
-    HYBRID_TOOL_BITS = 8,
+    HYBRID_TOOL_FORECASTS = 1 << 8,
+    HYBRID_TOOL_BITS = 9,
 };
 
 enum {
@@ -44,12 +45,12 @@ typedef struct {
     int deblock[2];              /* the strength, by tree */
 } HybridHeader;
 
-enum { HYBRID_NETWORKS = 2, HYBRID_STRENGTH_BITS = 6 /* of fraction */ };
+enum { HYBRID_NETWORKS = 1, HYBRID_STRENGTH_BITS = 6 /* of fraction */ };
 
 /* These are plain bytes ahead of the header, so that an encoder can try them on a finished stream.
  */
 typedef struct {
-    int network;      /* 0 for none, 1 for the small one and 2 for the large */
+    int network;      /* 1, or 0 for none */
     int strengths[2]; /* by tree */
 } HybridFiltering;
 

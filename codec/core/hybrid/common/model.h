@@ -48,24 +48,45 @@ typedef int16_t HybridSecondary[HYBRID_SECONDARY_LENGTH / 2][HYBRID_SECONDARY_LE
 enum {
     HYBRID_FILTER_INPUTS = 16,
     HYBRID_FILTER_OUTPUTS = 12, /* three planes of 2x2 samples */
-    HYBRID_MAX_FILTER_LAYERS = 8,
+    /* As large as lets a processor with AVX2 decode in five times what OpenJPEG takes. */
+    HYBRID_FILTER_LAYERS = 7,
+    HYBRID_FILTER_WIDTH = 20,
 };
 
-/* As dsp/convolution.h takes them. */
-#define HYBRID_FILTER(layers, width)                                                               \
-    struct {                                                                                       \
-        int32_t biases[layers][width];                                                             \
-        int16_t weights[CONVOLUTION_WINDOW * (width) *                                             \
-                        (HYBRID_FILTER_INPUTS + ((layers)-2) * (width) + HYBRID_FILTER_OUTPUTS)];  \
-    }
-#define HYBRID_STACK_OF(filter)                                                                    \
-    ((ConvolutionStack){COUNT_OF((filter).biases), HYBRID_FILTER_INPUTS,                           \
-                        COUNT_OF((filter).biases[0]), HYBRID_FILTER_OUTPUTS,                       \
-                        (const int32_t *)&(filter).biases, (filter).weights})
+/* As dsp/convolution.h takes it. */
+typedef struct {
+    int32_t biases[HYBRID_FILTER_LAYERS * HYBRID_FILTER_WIDTH];
+    int16_t weights[CONVOLUTION_WINDOW * HYBRID_FILTER_WIDTH *
+                    (HYBRID_FILTER_INPUTS + (HYBRID_FILTER_LAYERS - 2) * HYBRID_FILTER_WIDTH +
+                     HYBRID_FILTER_OUTPUTS)];
+} HybridFilter;
+
+enum {
+    HYBRID_BLOCK_INPUTS = 24,
+    HYBRID_PLACE_INPUTS = 60,
+    HYBRID_NETWORK_INPUTS = HYBRID_BLOCK_INPUTS + HYBRID_PLACE_INPUTS,
+    HYBRID_FIRST_WIDTH = 64,
+    HYBRID_SECOND_WIDTH = 32,
+    HYBRID_NETWORK_OUTPUTS = 4,
+    HYBRID_END_BINS = 56,
+};
+
+/* One tree's, for forecasts. The weights of the first two layers are by pair of inputs, by output,
+ * and then the pair. */
+typedef struct {
+    int32_t first_biases[HYBRID_FIRST_WIDTH];
+    int16_t first[HYBRID_NETWORK_INPUTS * HYBRID_FIRST_WIDTH];
+    int32_t second_biases[HYBRID_SECOND_WIDTH];
+    int16_t second[HYBRID_FIRST_WIDTH * HYBRID_SECOND_WIDTH];
+    int32_t last_biases[HYBRID_NETWORK_OUTPUTS];
+    int16_t last[HYBRID_NETWORK_OUTPUTS][HYBRID_SECOND_WIDTH];
+    uint16_t index_priors[INDEX_PRIORS];
+    uint16_t end_priors[HYBRID_END_BINS];
+} HybridNetwork;
 
 typedef struct {
-    HYBRID_FILTER(5, 16) small_filter;
-    HYBRID_FILTER(HYBRID_MAX_FILTER_LAYERS, 32) large_filter;
+    HybridNetwork networks[HYBRID_TREES];
+    HybridFilter filter;
     HybridSecondary secondaries[HYBRID_SECONDARY_SHAPES][HYBRID_SECONDARY_TURNS]
                                [HYBRID_SECONDARIES];
     int16_t bases[2][HYBRID_BASES_LENGTH]; /* cosines and sines, by frequency and then by sample */

@@ -10,6 +10,8 @@ enum {
      * transform makes a value less than 7.5 times as large. So it fits 16 bits after the first, and
      * with the basis's fraction 32 after the second. */
     SCALED_BITS = 12,
+    /* Of the largest over the step. With more, so few bits would lose the small coefficients. */
+    MOST_SCALED_OCTAVES = 8,
     MAX_COEFFICIENT = (1 << 25) - 1, /* with a step's fraction: a root that is all at one extreme */
     MAX_VALUE = (1 << 20) - 1,
 };
@@ -72,6 +74,32 @@ static void add_untransformed(const HybridSite *site, int plane, const HybridPos
     }
 }
 
+/* These two return how many bits of fraction the sums have. */
+
+static int transform_scaled(const HybridTransformKernels *kernels, const HybridSeparable *separable,
+                            const Coefficients *c, int length, HybridSums *sums) {
+    HybridSamples scaled;
+    memset(scaled.at, 0, separable->columns * separable->rows * sizeof *scaled.at);
+    for (const HybridLevel *level = c->levels; level < c->levels + c->count; level++) {
+        /* Halves go away from 0. If all went up, they would add up in the first sample. */
+        int64_t size =
+            (((int64_t)abs(level->value) << SCALED_BITS) + (1 << (length - 1))) >> length;
+        scaled.at[level->y * separable->columns + level->x] =
+            (int16_t)index_with_sign((int32_t)size, level->value < 0);
+    }
+    kernels->separable(separable, scaled.at, sums->at);
+    return HYBRID_BASIS_BITS + INDEX_STEP_BITS + SCALED_BITS - length;
+}
+
+static int transform_wide(const HybridTransformKernels *kernels, const HybridSeparable *separable,
+                          const Coefficients *c, HybridSums *sums) {
+    memset(sums->at, 0, separable->columns * separable->rows * sizeof *sums->at);
+    for (const HybridLevel *level = c->levels; level < c->levels + c->count; level++)
+        sums->at[level->y * separable->columns + level->x] = level->value;
+    kernels->wide(separable, sums->at, sums->at);
+    return INDEX_STEP_BITS;
+}
+
 static void add_transformed(const HybridSite *site, int plane, const HybridPose *pose,
                             HybridTransform transform, Coefficients *c, int16_t *samples) {
     const HybridPicture *picture = site->tile->picture;
@@ -89,21 +117,13 @@ static void add_transformed(const HybridSite *site, int plane, const HybridPose 
     separable.columns = round_up(columns, HYBRID_CELL);
     separable.rows = round_up(rows, HYBRID_CELL);
     const int length = bit_length(largest);
-    HybridSamples scaled;
-    memset(scaled.at, 0, separable.columns * separable.rows * sizeof *scaled.at);
-    for (const HybridLevel *level = c->levels; level < c->levels + c->count; level++) {
-        /* Halves go away from 0. If all went up, they would add up in the first sample. */
-        int64_t size =
-            (((int64_t)abs(level->value) << SCALED_BITS) + (1 << (length - 1))) >> length;
-        scaled.at[level->y * separable.columns + level->x] =
-            (int16_t)index_with_sign((int32_t)size, level->value < 0);
-    }
-
+    const int step_length = bit_length(hybrid_plain_step(picture, plane, site->step));
     const HybridTransformKernels *kernels = KERNELS(picture->ctx, hybrid_transform);
     HybridSums sums;
-    kernels->separable(&separable, scaled.at, sums.at);
-    kernels->add(sums.at, HYBRID_BASIS_BITS + INDEX_STEP_BITS + SCALED_BITS - length,
-                 separable.width * separable.height, samples);
+    const int shift = length > step_length + MOST_SCALED_OCTAVES
+                          ? transform_wide(kernels, &separable, c, &sums)
+                          : transform_scaled(kernels, &separable, c, length, &sums);
+    kernels->add(sums.at, shift, separable.width * separable.height, samples);
 }
 
 static void add_residual(const HybridSite *site, int plane, const HybridPose *pose,

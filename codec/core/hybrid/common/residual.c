@@ -1,3 +1,4 @@
+#include "hybrid/common/forecast.h"
 #include "hybrid/common/leaf.h"
 #include "hybrid/common/sampler.h"
 #include "hybrid/common/scan.h"
@@ -24,28 +25,34 @@ static int read_diagonal(HybridScan *scan, HybridStream *stream, int32_t *chance
     return sum;
 }
 
-/* The same, for the levels from `*next` on. */
+/* The index at a place of the scan. The levels from `*next` on are still to be written. */
+static int32_t take_index(const HybridResidual *residual, int *next, int place, int quantizer) {
+    const bool is_here = *next < residual->count && residual->levels[*next].place == place;
+    const int32_t value = is_here ? residual->levels[*next].value : 0;
+    const int32_t index = (value + (value > 0) - (value < 0)) / 2;
+    assert(trellis_value(index, quantizer) == value);
+    (void)quantizer;
+    *next += is_here;
+    return index;
+}
+
+/* As read_diagonal. */
 static int write_diagonal(HybridScan *scan, HybridStream *stream, int32_t *chances, int *state,
                           const HybridResidual *residual, int *next) {
     int sum = 0;
     for (int y = scan->rows.start; y < scan->rows.end; y++) {
         const int quantizer = trellis_quantizer_of(*state);
-        const HybridLevel *level = &residual->levels[*next];
-        const bool is_here =
-            *next < residual->count && level->place == scan->place + y - scan->rows.start;
-        const int32_t value = is_here ? level->value : 0;
-        const int32_t index = (value + (value > 0) - (value < 0)) / 2;
-        assert(trellis_value(index, quantizer) == value);
-        *next += is_here;
+        const int32_t index =
+            take_index(residual, next, scan->place + y - scan->rows.start, quantizer);
         index_write(&stream->indices.encoder, chances, hybrid_bins(scan, y), quantizer, index);
         if (stream->sampler) hybrid_sample_index(stream->sampler, scan, y, quantizer, index);
         *state = trellis_next_state(*state, index);
-        sum += scan->kept[0][y] = (uint16_t)hybrid_magnitude(value);
+        sum += scan->kept[0][y] = (uint16_t)hybrid_magnitude(trellis_value(index, quantizer));
     }
     return sum;
 }
 
-static void code_plane(const HybridSite *site, HybridScan *scan, HybridResidual *residual) {
+static void code_by_weights(const HybridSite *site, HybridScan *scan, HybridResidual *residual) {
     HybridStream *stream = &site->tile->stream;
     int32_t *chances = stream->indices.chances[site->tree];
     int state = 0, written = 0;
@@ -60,6 +67,55 @@ static void code_plane(const HybridSite *site, HybridScan *scan, HybridResidual 
                                             written == residual->count))
             return;
         hybrid_end_diagonal(scan, recent);
+    }
+}
+
+static bool code_end(IndexStream *stream, int32_t *chance, bool ends) {
+    if (!stream->writing) return index_read_decision(&stream->decoder, chance);
+    index_write_decision(&stream->encoder, chance, ends);
+    return ends;
+}
+
+static int32_t code_index(IndexStream *stream, int32_t *chances, IndexBins bins, int quantizer,
+                          int32_t index) {
+    if (!stream->writing) return index_read(&stream->decoder, chances, bins, quantizer);
+    index_write(&stream->encoder, chances, bins, quantizer, index);
+    return index;
+}
+
+/* The forecaster has the plane in hand. */
+static void code_by_forecasts(const HybridSite *site, HybridResidual *residual) {
+    const HybridForecastKernels *kernels = KERNELS(site->tile->picture->ctx, hybrid_forecast);
+    HybridForecaster *f = site->tile->forecaster;
+    HybridStream *stream = &site->tile->stream;
+    const bool reading = hybrid_is_reading(stream);
+    const int width = 1 << f->pose.width_bits, height = 1 << f->pose.height_bits;
+    int state = 0, written = 0, place = 0;
+    for (int diagonal = 0; diagonal < width + height - 1; diagonal++) {
+        const Interval rows = hybrid_diagonal_rows(diagonal, width, height);
+        bool may_end = diagonal > 0 && f->progress.diagonals == diagonal;
+        for (int y = rows.start; y < rows.end; y++, place++, may_end = false) {
+            const int x = diagonal - y, quantizer = trellis_quantizer_of(state);
+            const HybridForecast forecast = kernels->forecast(f, x, y, state);
+            int32_t *end_chance = &f->end_chances[site->tree][forecast.end_bin];
+            const bool ends =
+                may_end && code_end(&stream->indices, end_chance, written == residual->count);
+            int32_t index = reading ? 0 : take_index(residual, &written, place, quantizer);
+            if (stream->sampler)
+                hybrid_sample_forecast(
+                    stream->sampler, f,
+                    (HybridForecastSample){
+                        .index = index, .quantizer = quantizer, .may_end = may_end, .ends = ends});
+            if (ends) return;
+
+            index = code_index(&stream->indices, f->chances[site->tree], forecast.bins, quantizer,
+                               index);
+            const int32_t value = trellis_value(index, quantizer);
+            if (reading && value)
+                residual->levels[residual->count++] = (HybridLevel){x, y, place, value};
+            kernels->learn(f, x, y, value);
+            state = trellis_next_state(state, index);
+        }
     }
 }
 
@@ -79,9 +135,15 @@ void hybrid_code_residuals(const HybridSite *site, HybridLeaf *leaf) {
     const HybridPose pose = hybrid_pose(&site->node, block->mode);
     for (int i = 0; i < planes; i++) {
         if (!coded[i]) continue;
-        HybridScan scan;
-        hybrid_start_scan(&scan, site, &pose, site->tree + i, block->transform,
-                          i == 1 ? &leaf->residuals[0] : NULL);
-        code_plane(site, &scan, &leaf->residuals[i]);
+        const HybridResidual *before = i == 1 ? &leaf->residuals[0] : NULL;
+        if (site->tile->forecaster) {
+            KERNELS(site->tile->picture->ctx, hybrid_forecast)
+                ->start(site, block, site->tree + i, before);
+            code_by_forecasts(site, &leaf->residuals[i]);
+        } else {
+            HybridScan scan;
+            hybrid_start_scan(&scan, site, &pose, site->tree + i, block->transform, before);
+            code_by_weights(site, &scan, &leaf->residuals[i]);
+        }
     }
 }

@@ -18,3 +18,10 @@ void hybrid_sample_index(HybridSampler *sampler, const HybridScan *scan, int y, 
         sample.features[f] = (uint16_t)(f < HYBRID_RECENT ? (int)near[f] : scan->means[f]);
     buffer_append(sampler->ctx, &sampler->indices, &sample, sizeof sample);
 }
+
+void hybrid_sample_forecast(HybridSampler *sampler, const HybridForecaster *f,
+                            HybridForecastSample outcome) {
+    memcpy(outcome.inputs, f->inputs, sizeof outcome.inputs);
+    outcome.tree = f->plane > 0;
+    buffer_append(sampler->ctx, &sampler->forecasts, &outcome, sizeof outcome);
+}

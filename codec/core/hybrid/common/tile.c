@@ -1,8 +1,12 @@
 #include "hybrid/common/tile.h"
 
+#include "hybrid/common/forecast.h"
+
 Status hybrid_open_tile(HybridTile *tile, const HybridPicture *picture) {
     tile->picture = picture;
     tile->map = NULL;
+    tile->forecaster = NULL;
+    if (picture->header.tools & HYBRID_TOOL_FORECASTS) ALLOCATE(picture->ctx, tile->forecaster, 1);
     if (picture->header.map_bits == 0) return STATUS_OK;
     const Area largest = hybrid_samples_of(picture, area_of_size(1, 1));
     ALLOCATE_ZEROED(picture->ctx, tile->map,
@@ -11,9 +15,25 @@ Status hybrid_open_tile(HybridTile *tile, const HybridPicture *picture) {
     return STATUS_OK;
 }
 
+void hybrid_close_tile(HybridTile *tile) {
+    memory_release(tile->picture->ctx, tile->forecaster);
+    memory_release(tile->picture->ctx, tile->map);
+}
+
+static void reset_forecaster(HybridForecaster *f, const HybridModel *model) {
+    for (int tree = 0; tree < HYBRID_TREES; tree++) {
+        const HybridNetwork *network = &model->networks[tree];
+        index_reset_chances(f->chances[tree], network->index_priors);
+        for (int bin = 0; bin < HYBRID_END_BINS; bin++)
+            f->end_chances[tree][bin] = network->end_priors[bin] << INDEX_EXTRA_CHANCE_BITS;
+    }
+    memset(f->agreements, 0, sizeof f->agreements);
+}
+
 void hybrid_start_tile(HybridTile *tile, HybridCanvas canvas) {
     tile->canvas = canvas;
     hybrid_reset_chances(&tile->stream, tile->picture->model);
+    if (tile->forecaster) reset_forecaster(tile->forecaster, tile->picture->model);
     memset(tile->recent, 0, sizeof tile->recent);
 }
 

@@ -9,16 +9,20 @@ enum {
     HYBRID_MASKING_FRACTION = 4, /* a block's masking is in these parts of the map's unit */
 };
 
+typedef struct HybridForecaster HybridForecaster;
+
 typedef struct {
     const HybridPicture *picture;
     HybridCanvas canvas; /* of this tile alone */
     HybridStream stream;
-    uint8_t *map; /* of masking, row by row; NULL if the header has none */
+    HybridForecaster *forecaster; /* NULL if the header has no forecasts */
+    uint8_t *map;                 /* of masking, row by row; NULL if the header has none */
     HybridVector recent[HYBRID_TREES][HYBRID_LIKELY_VECTORS]; /* of copies, from the latest */
 } HybridTile;
 
-/* Makes room for the map of any tile. */
+/* Makes room for any tile. */
 Status hybrid_open_tile(HybridTile *tile, const HybridPicture *picture);
+void hybrid_close_tile(HybridTile *tile);
 /* Once the stream of indices has been started. */
 void hybrid_start_tile(HybridTile *tile, HybridCanvas canvas);
 

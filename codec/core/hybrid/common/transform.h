@@ -19,6 +19,9 @@ typedef struct {
 typedef struct {
     /* `in` has rows of `columns`. */
     void (*separable)(const HybridSeparable *transform, const int16_t *in, int32_t *sums);
+    /* The inverse alone, for inputs of up to 26 bits with their sign. It is several times slower.
+     * Its results are shifted down by HYBRID_BASIS_BITS, and it may work in place. */
+    void (*wide)(const HybridSeparable *transform, const int32_t *in, int32_t *out);
     /* Adds each sum, rounded and shifted down, to its sample. */
     void (*add)(const int32_t *sums, int shift, int count, int16_t *samples);
 } HybridTransformKernels;

@@ -48,6 +48,28 @@ static void separable(const HybridSeparable *t, const int16_t *in, int32_t *out)
     }
 }
 
+/* Plain loops, which the compiler turns into vector code for each tier. */
+static void multiply_wide(const int16_t *basis, int length, const int32_t *in, int count,
+                          int in_step, int32_t *out, int out_step) {
+    int64_t sums[HYBRID_ROOT];
+    for (int i = 0; i < length; i++) sums[i] = 1 << (HYBRID_BASIS_BITS - 1);
+    for (int k = 0; k < count; k++) {
+        const int64_t value = in[k * in_step];
+        const int16_t *wave = basis + k / 2 * 2 * length + k % 2;
+        for (int i = 0; value && i < length; i++) sums[i] += value * wave[2 * i];
+    }
+    for (int i = 0; i < length; i++) out[i * out_step] = (int32_t)(sums[i] >> HYBRID_BASIS_BITS);
+}
+
+static void wide(const HybridSeparable *t, const int32_t *in, int32_t *out) {
+    int32_t between[HYBRID_MAX_AREA];
+    for (int y = 0; y < t->rows; y++)
+        multiply_wide(t->across, t->width, in + y * t->columns, t->columns, 1,
+                      between + y * t->width, 1);
+    for (int x = 0; x < t->width; x++)
+        multiply_wide(t->down, t->height, between + x, t->rows, t->width, out + x, t->width);
+}
+
 static void add(const int32_t *sums, int shift, int count, int16_t *samples) {
     assert(shift > 0);
     const int32_t half = 1 << (shift - 1);
@@ -60,4 +82,4 @@ static void add(const int32_t *sums, int shift, int count, int16_t *samples) {
     }
 }
 
-const HybridTransformKernels TIERED(hybrid_transform) = {separable, add};
+const HybridTransformKernels TIERED(hybrid_transform) = {separable, wide, add};

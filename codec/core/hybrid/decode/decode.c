@@ -61,7 +61,7 @@ static Status decode_tiles(Context *ctx, Decoding *d) {
     for (int i = 0; i < workers; i++) {
         for (int part = 0; part < HYBRID_PARTS; part++)
             planes->bits[part] += d->decoders[i].bits[part];
-        memory_release(ctx, d->decoders[i].tile.map);
+        hybrid_close_tile(&d->decoders[i].tile);
     }
     memory_release(ctx, d->decoders);
     memory_release(ctx, d->starts);

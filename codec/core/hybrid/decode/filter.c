@@ -24,6 +24,7 @@ struct HybridFilterScratch {
     Area window, squares;
     int next_row; /* of squares, that goes in */
     const int16_t *changes;
+    int32_t steps[3][MAX_SQUARES]; /* of the squares that the changes are for */
 };
 
 /* A plane's step in a cell, in whole samples. Tiny ones are raised, to keep products in 32 bits. */
@@ -51,11 +52,12 @@ static const HybridCell *cell_of(const HybridCanvas *canvas, int plane, int colu
 /* For each square, its step or else the reciprocal of that. */
 static void load_steps(const HybridCanvas *canvas, int plane, int column, int row, int count,
                        bool reciprocal, int32_t *out) {
-    const bool varies = canvas->picture->header.map_bits != 0;
+    const HybridCell *cells = cell_of(canvas, plane, 0, row);
+    const int last = canvas->width / HYBRID_CELL - 1;
     int masking = -1, value = 0;
     for (int i = 0; i < count; i++) {
-        const HybridCell *cell = i == 0 || varies ? cell_of(canvas, plane, column + i, row) : NULL;
-        if (cell && cell->masking != masking) {
+        const HybridCell *cell = &cells[clamp((column + i) >> 1, 0, last)];
+        if (cell->masking != masking) {
             masking = cell->masking;
             value = step_in(canvas->picture, plane, cell);
             if (reciprocal) value = (1 << (RECIPROCAL_BITS + INPUT_BITS)) / value;
@@ -107,7 +109,7 @@ void hybrid_filter_inputs(const HybridCanvas *canvas, int column, int row, int c
 Status hybrid_check_filter_work(Context *ctx, Area window) {
     /* Layers work on whole groups of squares, and on a margin above and below. */
     const uint64_t width = MAX(area_width(window), 2 * NETWORK_GROUP);
-    const uint64_t samples = width * (area_height(window) + 2 * HYBRID_MAX_FILTER_LAYERS);
+    const uint64_t samples = width * (area_height(window) + 2 * HYBRID_FILTER_LAYERS);
     if (samples <= ALWAYS_ALLOWED || samples / 2 <= ctx->max_pixels) return STATUS_OK;
     return context_fail(ctx, STATUS_LIMIT,
                         "filtering so thin a picture is too much work for max_pixels=%" PRIu64,
@@ -121,9 +123,10 @@ Status hybrid_open_filter(Context *ctx, HybridFilterScratch **scratch) {
 
 void hybrid_start_filter(HybridFilterScratch *s, const HybridCanvas *canvas,
                          const HybridFiltering *filtering, Area window) {
-    const HybridModel *model = canvas->picture->model;
-    const ConvolutionStack stack = filtering->network == 1 ? HYBRID_STACK_OF(model->small_filter)
-                                                           : HYBRID_STACK_OF(model->large_filter);
+    const HybridFilter *filter = &canvas->picture->model->filter;
+    const ConvolutionStack stack = {HYBRID_FILTER_LAYERS, HYBRID_FILTER_INPUTS,
+                                    HYBRID_FILTER_WIDTH,  HYBRID_FILTER_OUTPUTS,
+                                    filter->biases,       filter->weights};
     s->canvas = canvas;
     s->filtering = filtering;
     s->window = window;
@@ -142,10 +145,12 @@ void hybrid_filter_row(HybridFilterScratch *s, int y, const int16_t *rows[3]) {
         s->changes = convolution_push(&s->convolutions);
     }
     for (int plane = 0; plane < canvas->picture->planes; plane++) {
-        int32_t steps[MAX_SQUARES];
-        load_steps(canvas, plane, left, y / 2, squares, false, steps);
+        int32_t *steps = s->steps[plane];
+        if (y % 2 == 0 || y == s->window.y.start)
+            load_steps(canvas, plane, left, y / 2, squares, false, steps);
         /* The changes for the squares' top samples come first, and then those for the bottom. */
-        const int16_t *changes = s->changes + (3 * (y % 2) + plane) * CONVOLUTION_ROW_LENGTH;
+        const int16_t *restrict changes =
+            s->changes + (3 * (y % 2) + plane) * CONVOLUTION_ROW_LENGTH;
         const int16_t *row = hybrid_sample(canvas, plane, 2 * left, y);
         const int strength = s->filtering->strengths[plane > 0];
         int16_t *restrict out = s->filtered[plane];

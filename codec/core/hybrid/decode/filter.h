@@ -8,8 +8,8 @@
 /* In samples. The network works on squares of 2x2, and each of its layers reaches one further. */
 enum {
     /* The squares start on even samples, and the first one looks at the sample before it. */
-    HYBRID_FILTER_MARGIN = 2 * HYBRID_MAX_FILTER_LAYERS + 2,
-    HYBRID_FILTER_WINDOW_WIDTH = 2 * (CONVOLUTION_MAX_PLACES - 2 * (HYBRID_MAX_FILTER_LAYERS - 1)),
+    HYBRID_FILTER_MARGIN = 2 * HYBRID_FILTER_LAYERS + 2,
+    HYBRID_FILTER_WINDOW_WIDTH = 2 * (CONVOLUTION_MAX_PLACES - 2 * (HYBRID_FILTER_LAYERS - 1)),
 };
 
 typedef struct HybridFilterScratch HybridFilterScratch;

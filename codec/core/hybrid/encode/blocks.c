@@ -91,7 +91,8 @@ static float transform_cost(HybridSearch *s, HybridBlock block) {
     const float own = hybrid_take_cost(s);
     block.transform = HYBRID_COSINES;
     hybrid_code_transform(&s->site, &block);
-    return MAX(own - hybrid_take_cost(s), 0);
+    const float cosines = hybrid_take_cost(s);
+    return MAX(own - cosines, 0);
 }
 
 static void try_transforms(Scout *scout, HybridCandidate candidate) {
@@ -129,11 +130,13 @@ void hybrid_glance(HybridSearch *s, const HybridBlock *hint, HybridShortlist *li
         if (s->recipe->effort.glance_stride)
             try_directions(&scout, s->recipe->effort.glance_stride, 1);
     }
-    if (!s->matcher) return;
-    try_copies(&scout);
-    HybridBlock untransformed = list->at[0].block;
-    untransformed.transform = HYBRID_IDENTITY;
-    if (s->recipe->header.tools & HYBRID_TOOL_IDENTITY) try_block(&scout, untransformed);
+    if (s->matcher) {
+        try_copies(&scout);
+        HybridBlock untransformed = list->at[0].block;
+        untransformed.transform = HYBRID_IDENTITY;
+        if (s->recipe->header.tools & HYBRID_TOOL_IDENTITY) try_block(&scout, untransformed);
+    }
+    list->plain_cost = list->at[0].cost;
 }
 
 void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
@@ -151,6 +154,7 @@ void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *lis
     try_mode(&scout, HYBRID_HORIZONTAL);
     try_directions(&scout, stride, effort->refined);
     if (s->matcher) try_copies(&scout);
+    list->plain_cost = list->at[0].cost;
 
     HybridShortlist best = *list;
     for (int i = 0; i < MIN(best.count, effort->varied) && !is_hopeless(s, list, best.at[i].cost);
@@ -163,9 +167,10 @@ void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *lis
     while (is_hopeless(s, list, list->at[list->count - 1].cost)) list->count--;
 }
 
-HybridLeaf *hybrid_settle(HybridSearch *s, const HybridShortlist *list, int count, float *least) {
+HybridLeaf *hybrid_settle(HybridSearch *s, HybridShortlist *list, int count, float *least) {
     HybridLeaf *best = &s->leaves[0], *trial = &s->leaves[1];
     bool is_in_hand = false;
+    int winner = 0;
     *least = INFINITY;
     for (int i = 0; i < MIN(count, list->count); i++) {
         trial->block = list->at[i].block;
@@ -178,10 +183,14 @@ HybridLeaf *hybrid_settle(HybridSearch *s, const HybridShortlist *list, int coun
         is_in_hand = i == 0 || cost < *least;
         if (!is_in_hand) continue;
         *least = cost;
+        winner = i;
         HybridLeaf *spare = best;
         best = trial;
         trial = spare;
     }
+    const HybridCandidate won = list->at[winner];
+    memmove(list->at + 1, list->at, winner * sizeof won);
+    list->at[0] = won;
     if (!is_in_hand) hybrid_try_prediction(s, &best->block, false);
     hybrid_reconstruct(&s->site, best, s->predicted);
     return best;

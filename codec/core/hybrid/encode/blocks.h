@@ -9,6 +9,6 @@ void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *sho
 void hybrid_glance(HybridSearch *s, const HybridBlock *hint, HybridShortlist *shortlist);
 
 /* Takes the first `count` of a shortlist, which may have been drawn up among other neighbours.
+ * The winner moves to its front.
  * Returns the winner, which is one of the search's leaves, with its cost. */
-HybridLeaf *hybrid_settle(HybridSearch *s, const HybridShortlist *shortlist, int count,
-                          float *cost);
+HybridLeaf *hybrid_settle(HybridSearch *s, HybridShortlist *shortlist, int count, float *cost);

@@ -77,7 +77,7 @@ static void close_worker(Worker *w, Context *ctx) {
     hybrid_close_canvas(&w->source);
     hybrid_close_canvas(&w->decoded);
     if (w->search.matcher) hybrid_close_matcher(&w->search);
-    memory_release(ctx, w->search.tile.map);
+    hybrid_close_tile(&w->search.tile);
     memory_release(ctx, w->search.trees);
 }
 

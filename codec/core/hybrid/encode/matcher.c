@@ -11,6 +11,7 @@ enum {
     PATCH_SIZES = 2,
     HASH_BITS = 17,
     NO_PLACE = -1,
+    MOST_SKIPPED = 256, /* of a chain */
 };
 
 struct HybridMatcher {
@@ -103,7 +104,6 @@ static float error_of(const HybridSearch *s, HybridVector vector, float limit) {
 
 static void consider(Matches *m, HybridVector vector) {
     HybridSearch *s = m->search;
-    if (!hybrid_may_copy(&s->tile, &s->site.node, vector)) return;
     for (int i = 0; i < m->count; i++)
         if (hybrid_same_vector(m->vectors[i], vector)) return;
     const float limit = m->count == HYBRID_MAX_MATCHES ? m->costs[m->count - 1] : INFINITY;
@@ -127,8 +127,16 @@ static bool follow_chain(Matches *m, int size, int x, int y) {
     uint32_t hash;
     if (!hash_patch(&s->source, x, y, HYBRID_CELL << size, &hash)) return false;
     int32_t place = s->matcher->latest[size][hash];
-    for (int i = 0; i < s->recipe->effort.copies && place != NO_PLACE; i++) {
-        consider(m, (HybridVector){place % s->source.width - x, place / s->source.width - y});
+    /* A chain starts with places of this root, many of which are not decoded yet. */
+    for (int left = s->recipe->effort.copies, skipped = 0;
+         left > 0 && skipped < MOST_SKIPPED && place != NO_PLACE;) {
+        const HybridVector vector = {place % s->source.width - x, place / s->source.width - y};
+        if (hybrid_may_copy(&s->tile, &s->site.node, vector)) {
+            consider(m, vector);
+            left--;
+        } else {
+            skipped++;
+        }
         place = s->matcher->earlier[size][place];
     }
     return true;

@@ -17,8 +17,11 @@ typedef struct {
     float cost;
 } HybridCandidate;
 
-/* From the cheapest. */
+/* From the cheapest, until it is settled. */
 typedef struct {
+    /* The least with no variant and no further transform. A glance gives this too, so it is what
+     * splits are compared by. */
+    float plain_cost;
     int count;
     HybridCandidate at[HYBRID_MAX_SHORTLIST];
 } HybridShortlist;

@@ -99,7 +99,7 @@ static float estimate_split(HybridSearch *s, const HybridNode *node, HybridSplit
             hybrid_visit(s, &children[i]);
             hybrid_glance(s, &hint, &memo->shortlist);
         }
-        cost += split_cost(s, &children[i], HYBRID_LEAF) + memo->shortlist.at[0].cost;
+        cost += split_cost(s, &children[i], HYBRID_LEAF) + memo->shortlist.plain_cost;
     }
     return cost;
 }
@@ -122,7 +122,7 @@ static float try_splits(HybridSearch *s, const HybridNode *node, unsigned allowe
     const HybridEffort *effort = &s->recipe->effort;
     Memo *memo = memo_of(s, node);
     float estimates[HYBRID_SPLITS];
-    float least = split_cost(s, node, HYBRID_LEAF) + memo->shortlist.at[0].cost;
+    float least = split_cost(s, node, HYBRID_LEAF) + memo->shortlist.plain_cost;
     for (HybridSplit split = HYBRID_LEAF + 1; split < HYBRID_SPLITS; split++) {
         /* Three parts are not worth a look where two were far off. */
         const bool is_three = split >= HYBRID_THREE_COLUMNS;
@@ -206,7 +206,7 @@ static Status write_node(HybridSearch *s, const HybridNode *node, HybridSampler 
     /* The levels are not kept, and come out the same again. */
     stream->costs = s->decision_costs;
     hybrid_visit(s, node);
-    const HybridShortlist chosen = {1, {{*block_of(s, node)}}};
+    HybridShortlist chosen = {.count = 1, .at = {{*block_of(s, node)}}};
     if (sampler) hybrid_sample_block(s, chosen.at[0].block, sampler);
     float cost;
     HybridLeaf *leaf = hybrid_settle(s, &chosen, 1, &cost);
