@@ -167,7 +167,7 @@ def encode_frames(
     frames
         An array ``(N, H, W)`` or ``(N, H, W, C)``, or any iterable of equal pictures.
     format
-        ``"dpcm"``, which predicts from the frame before, or another that docs/frames.md lists.
+        ``"hybrid"`` or ``"dpcm"``, which predict from other frames, or another of docs/frames.md.
     durations
         Milliseconds: one number, or one for each frame.
     loop

@@ -52,6 +52,8 @@ cdef extern from "cdc/decode.h" nogil:
 
     ctypedef struct CdcLayer:
         int model
+        c_bool is_between
+        uint64_t size
 
     ctypedef struct CdcGroup:
         CdcLayer *layers
@@ -73,6 +75,8 @@ cdef extern from "cdc/decode.h" nogil:
 
 cdef extern from "cdc/groups.h" nogil:
     Status cdc_use_group_of(Context *ctx, CoreCdcFile *file, int64_t frame)
+    int cdc_layers_per_frame(const CoreCdcFile *file)
+    const CdcLayer *cdc_layers_of(const CoreCdcFile *file, int64_t frame)
     int64_t cdc_keyframe_of(const CoreCdcFile *file, int64_t frame)
 
 
@@ -166,13 +170,24 @@ cdef class CdcFile(OpenFile):
             cdc_check(&self.call.ctx, &self.file, frame, partial)
         self.finish()
 
-    def keyframe_of(self, int64_t frame):
+    cdef int use_group_of(self, int64_t frame) except -1:
         require(0 <= frame < self.file.frames, "a frame of the file")
         self.begin(1)
         with nogil:
             cdc_use_group_of(&self.call.ctx, &self.file, frame)
-        self.finish()
+        return self.finish()
+
+    def keyframe_of(self, int64_t frame):
+        self.use_group_of(frame)
         return cdc_keyframe_of(&self.file, frame)
+
+    def stored_as(self, int64_t frame):
+        self.use_group_of(frame)
+        cdef const CdcLayer *layers = cdc_layers_of(&self.file, frame)
+        cdef uint64_t total = 0
+        for i in range(cdc_layers_per_frame(&self.file)):
+            total += layers[i].size
+        return total, layers.is_between
 
     def decode(self, out, int halvings, int threads, int left=0, int top=0, int64_t frame=0):
         cdef CdcRequest request

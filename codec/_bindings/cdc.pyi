@@ -28,6 +28,9 @@ class CdcFile:
     def parameters(self) -> bytes: ...
     def check(self, frame: int, partial: bool) -> None: ...
     def keyframe_of(self, frame: int) -> int: ...
+    def stored_as(self, frame: int) -> tuple[int, bool]:
+        """The bytes of its payloads, and whether a later frame is stored before it."""
+
     def max_scale(self) -> int:
         """The largest reduction that the coder makes by skipping work."""
 

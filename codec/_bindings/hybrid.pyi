@@ -13,5 +13,5 @@ def hybrid_encode(
 ) -> bytes:
     """The payload from its header on. `samples` is filled with what tools/hybrid fits to."""
 
-def hybrid_planes(file: CdcFile) -> tuple[bytes, bytes]:
-    """The samples of the planes before their filter, and the cells of the trees."""
+def hybrid_dump(file: CdcFile, frame: int = 0) -> tuple[bytes, bytes, bytes]:
+    """The samples, the cells and the motions of core/cdc/hybrid_dump.h."""

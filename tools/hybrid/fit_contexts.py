@@ -34,6 +34,19 @@ class Samples:
     indices: NDArray[Any]
     secondaries: NDArray[Any]
 
+    @classmethod
+    def of(cls, found: list[dict[str, bytes]]) -> "Samples":
+        """From what the kernel gave for each picture."""
+
+        def joined(name: str, dtype: Any) -> NDArray[Any]:
+            return np.frombuffer(b"".join(samples[name] for samples in found), dtype)
+
+        return cls(
+            joined("counts", "<u4").reshape(len(found), 2, -1, 2).sum(axis=0),
+            joined("indices", layout.INDEX_SAMPLE),
+            joined("secondaries", layout.SECONDARY_SAMPLE),
+        )
+
 
 def ordinary_step(tune: str, rng: np.random.Generator) -> float:
     return float(rng.uniform(tuning(tune).step_at(96), tuning(tune).step_at(12)))
@@ -48,15 +61,11 @@ def gather(crops: list[Pixels], effort: str, seed: int) -> Samples:
         samples: dict[str, bytes] = {}
         Recipe(turned, 8, chosen, tuning(tune)).streams(ordinary_step(tune, rng), 1, samples)
         found.append(samples)
+    return Samples.of(found)
 
-    def joined(name: str, dtype: Any) -> NDArray[Any]:
-        return np.frombuffer(b"".join(samples[name] for samples in found), dtype)
 
-    return Samples(
-        joined("counts", "<u4").reshape(len(found), 2, -1, 2).sum(axis=0),
-        joined("indices", layout.INDEX_SAMPLE),
-        joined("secondaries", layout.SECONDARY_SAMPLE),
-    )
+def sorted_by_zone(indices: NDArray[Any]) -> NDArray[Any]:
+    return indices[np.argsort(indices["zone"], kind="stable")]
 
 
 def fit_weights(samples: NDArray[Any]) -> NDArray[Any]:
@@ -132,19 +141,24 @@ def main(folder: Path, images: int, effort: str, seed: int, secondaries: bool) -
     layout.write_model(model)
 
 
+def refit_set(priors: Any, samples: Samples, weights: NDArray[Any]) -> None:
+    is_chroma = samples.indices["zone"] >= math.prod(layout.ZONES[1:])
+    for tree in 0, 1:
+        own = samples.indices[is_chroma == tree]
+        refit_priors(priors["indices"][tree], count_indices(own, bins_of(own, weights)))
+        refit_priors(priors["decisions"][tree], samples.counts[tree])
+
+
 def refit(model: NDArray[Any], samples: Samples, secondaries: bool) -> None:
-    indices = samples.indices[np.argsort(samples.indices["zone"], kind="stable")]
-    model["weights"] = fit_weights(indices)
-    chroma_start = np.searchsorted(indices["zone"], math.prod(layout.ZONES[1:]))
-    for tree, own in enumerate(np.split(indices, [chroma_start])):
-        refit_priors(
-            model["index_priors"][tree], count_indices(own, bins_of(own, model["weights"]))
-        )
-        refit_priors(model["priors"][tree], samples.counts[tree])
+    weights = fit_weights(sorted_by_zone(samples.indices))
+    weights[layout.MOVED] = model["weights"][layout.MOVED]  # those are for fit_motion
+    model["weights"] = weights
+    refit_set(model["priors"][0], samples, weights)
     if secondaries:
         fit_secondaries(model["secondaries"], samples.secondaries)
         # New matrices need a chance to be chosen, which the old ones may not have left them.
-        layout.decisions_named(model["priors"], "transform")[..., 1:4] = 40000, 43690, 32768
+        transforms = layout.decisions_named(model["priors"][0]["decisions"], "transform")
+        transforms[..., 1:4] = 40000, 43690, 32768
 
 
 if __name__ == "__main__":

@@ -67,7 +67,7 @@ def example(pixels: Pixels, effort: str, tune: str, step: float, grey: bool) -> 
     recipe = Recipe(pixels, 8, EFFORTS[effort], tuning(tune))
     header, (height, width, count) = recipe.header(step), pixels.shape
     payload = filtering_bytes(NO_FILTER, (0, 0)) + recipe.streams(step, 1)
-    samples, cell_bytes = _kernels.hybrid_planes(open_payload(pixels, payload))
+    samples, cell_bytes, _ = _kernels.hybrid_dump(open_payload(pixels, payload))
     cells = np.frombuffer(cell_bytes, CELL).reshape(-1, height // 4, width // 4)
     cells = cells.repeat(2, axis=1).repeat(2, axis=2)
 

@@ -23,7 +23,10 @@ NETWORK_WIDTHS = (84, 64, 32, 4)  # of the inputs of a forecast, and of each lay
 END_BINS = 56
 
 # By plane, class of area, family of transform, bearing, range of diagonals, and edge.
-ZONES = (3, 5, 4, 3, 6, 3)
+ZONES = (3, 5, 4, 4, 6, 3)
+MOVED_BEARING = 3
+MOVED = np.s_[:, :, :, MOVED_BEARING]  # their weights
+PRIOR_SETS = 5  # the first is for stills
 FEATURES, NEAR_FEATURES = 12, 7
 # What a weight of 1 is, for a feature that is a magnitude and for one that is a mean.
 FEATURE_UNITS = np.repeat([1 / 4096, 1 / (4096 << 5)], [NEAR_FEATURES, FEATURES - NEAR_FEATURES])
@@ -49,6 +52,16 @@ DECISIONS = {
     "coded_copy": (3, 5),
     "transform": (3, 5, 7),
     "end": (5, 6, 12),
+    "moved": (5, 4),
+    "likely_moved": (5, 3),
+    "likely_motion": (6, 5),
+    "both": (5, 2),
+    "future": (3,),
+    "far": (2, 2, 2),
+    "base": (1,),
+    "mirrored": (1,),
+    "motion_length": (4, 5, 15),
+    "coded_moved": (3, 5, 12),
 }
 DECISION_COUNT = sum(map(math.prod, DECISIONS.values()))
 
@@ -72,6 +85,7 @@ _NETWORK = [
     for name, (inputs, outputs) in _DENSE.items()
     for field in ((f"{name}_biases", "<i4", outputs), (name, "<i2", inputs * outputs))
 ] + [("index_priors", "<u2", CONTEXTS), ("end_priors", "<u2", END_BINS)]
+_PRIORS = [("indices", "<u2", (2, CONTEXTS)), ("decisions", "<u2", (2, DECISION_COUNT))]
 _MATRIX = (SECONDARY_LENGTH // 2, SECONDARY_LENGTH, 2)
 MODEL = np.dtype(
     [
@@ -80,8 +94,7 @@ MODEL = np.dtype(
         ("secondaries", "<i2", (SECONDARY_SHAPES, SECONDARY_TURNS, SECONDARIES, *_MATRIX)),
         ("bases", "<i2", (2, sum(side**2 for side in SIDES))),
         ("weights", "<u2", (*ZONES, FEATURES)),
-        ("index_priors", "<u2", (2, CONTEXTS)),
-        ("priors", "<u2", (2, DECISION_COUNT)),
+        ("priors", _PRIORS, PRIOR_SETS),
     ]
 )
 
@@ -141,8 +154,9 @@ def untrained_model() -> NDArray[Any]:
         bases[:] = np.rint(np.concatenate([make(side).ravel() for side in SIDES]) * BASIS_ONE)
     model["secondaries"] = paired_matrix(np.eye(SECONDARY_LENGTH))
     model["weights"] = [400, 400, 150, 150, 150, 50, 100, 50, 100, 10, 20, 30]
-    model["index_priors"] = np.frombuffer(_kernels.wavelet_model(2), "<u2", CONTEXTS, offset=8)
-    model["priors"] = model["networks"]["index_priors"] = model["networks"]["end_priors"] = 1 << 15
+    model["priors"]["indices"] = np.frombuffer(_kernels.wavelet_model(2), "<u2", CONTEXTS, offset=8)
+    model["networks"]["index_priors"] = model["networks"]["end_priors"] = 1 << 15
+    model["priors"]["decisions"] = 1 << 15
     return model
 
 

@@ -32,6 +32,7 @@ class Layer(NamedTuple):
 class Frame(NamedTuple):
     is_key: bool  # it is predicted from no other
     layers: list[Layer]
+    between: int = 0  # how many of the frames that are stored next are shown before it
 
 
 def _counted(data: bytes) -> bytes:
@@ -98,9 +99,14 @@ def _table_entry(layer: Layer) -> bytes:
 def group(frames: list[Frame], more: bool) -> list[bytes | memoryview]:
     """The parts of a group in order: its table, and then every payload."""
     assert frames[0].is_key
-    fields = [_flagged(len(frames), more)]
+    fields, between = [_flagged(len(frames), more)], 0
     for frame in frames:
-        fields += [bytes([frame.is_key]), *map(_table_entry, frame.layers)]
+        if between:
+            between -= 1
+        else:
+            between = frame.between
+            fields.append(bytes([between << 1 | frame.is_key]))
+        fields += map(_table_entry, frame.layers)
     return [_block(b"".join(fields)), *(layer.payload for f in frames for layer in f.layers)]
 
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,14 @@ from codec._metadata.packing import pack_metadata
 GROUP_FRAMES, GROUP_BYTES = 32, 1 << 22
 
 
+class Coded(NamedTuple):
+    """A `Frame` whose layers are still the byte of a model and a payload."""
+
+    is_key: bool
+    layers: list[bytes]
+    between: int = 0
+
+
 class CdcFramesWriter(FramesWriter):
     """For a coder that takes each frame and band by itself."""
 
@@ -33,32 +41,36 @@ class CdcFramesWriter(FramesWriter):
         layer = next(self._layers_of(pixels)) if pixels.shape[2] > 1 else pixels
         return self.new_encoder(replace(self.request, pixels=layer, bands=False, is_layer=True))
 
-    def _code(self, frames: Iterator[Pixels], coding: Coding) -> Iterator[tuple[bool, list[bytes]]]:
-        """For each frame, whether it is a keyframe, and what `coding` gives for each layer."""
+    def code(self, frames: Iterator[Pixels], coding: Coding) -> Iterator[Coded]:
+        """The frames in the order in which they are stored."""
         for pixels in frames:
-            yield True, [coding(self.encoder_of(layer)) for layer in self._layers_of(pixels)]
+            yield Coded(True, [coding(self.encoder_of(layer)) for layer in self._layers_of(pixels)])
 
-    def _frame(self, is_key: bool, coded: list[bytes], striped: bool) -> Frame:
+    def _layer(self, data: bytes, striped: bool) -> Layer:
         if not striped:
-            return Frame(is_key, [Layer(data[0], memoryview(data)[1:]) for data in coded])
+            return Layer(data[0], memoryview(data)[1:])
         request = self.request
         if request.bands:
             request = replace(request, pixels=request.pixels[:, :, :1])
-        return Frame(is_key, [container.striped_layer(request, d[0], d[1:]) for d in coded])
+        return container.striped_layer(request, data[0], data[1:])
+
+    def _frame(self, coded: Coded, striped: bool) -> Frame:
+        layers = [self._layer(data, striped) for data in coded.layers]
+        return Frame(coded.is_key, layers, coded.between)
 
     def write(self, frames: Iterator[Pixels], coding: Coding, file: BinaryIO) -> None:
-        request, coded = self.request, self._code(frames, coding)
+        request, coded = self.request, self.code(frames, coding)
         start = list(itertools.islice(coded, 2))
         is_still = len(start) == 1
         if is_still and not request.bands and self.timing == Timing():
-            (data,) = start[0][1]
+            (data,) = start[0].layers
             file.write(container.wrap(request, data[0], data[1:]))
             return
         records = pack_metadata(request.metadata) | pack_timing(self.timing)
         file.write(container.header_2(request, records))
         # Small frames are read whole, so that a stack is never larger than its frames apart.
         striped = is_still or not container.is_small(request)
-        _write_groups((self._frame(*each, striped) for each in itertools.chain(start, coded)), file)
+        _write_groups((self._frame(each, striped) for each in itertools.chain(start, coded)), file)
 
 
 def _write_groups(frames: Iterator[Frame], file: BinaryIO) -> None:

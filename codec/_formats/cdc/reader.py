@@ -8,7 +8,7 @@ import numpy as np
 from codec import _kernels
 from codec._base.file_view import FileView
 from codec._base.image import Pixels, sample_type
-from codec._base.limits import Limits, check_memory
+from codec._base.limits import WORK_FACTOR, Limits, check_memory
 from codec._formats.cdc.container import SMALL_PIXELS
 from codec._formats.cdc.timing import unpack_durations, unpack_loop
 from codec._formats.reader import Reader, ReadOptions, scaled
@@ -16,6 +16,8 @@ from codec._metadata import NO_METADATA, Metadata
 from codec._metadata.orientation import read_orientation
 from codec._metadata.packing import EXIF, unpack_metadata
 from codec._metadata.records import EXIF_PREFIX
+
+_BYTES_PER_ROW = 1000  # of the table of frames, as it is printed
 
 
 class CdcReader(Reader):
@@ -27,6 +29,7 @@ class CdcReader(Reader):
         self.format, self.width, self.height = file.format, file.width, file.height
         self.channels, self.bits, self.signed = file.channels, file.bits, file.is_signed
         self.bands = file.channels if file.has_bands else None
+        self.conversion_allowance = WORK_FACTOR if file.format == "hybrid" else 1  # clips are long
         self._records, self._frame = file.records(), 0
 
     def metadata(self) -> Metadata:
@@ -115,9 +118,19 @@ class CdcReader(Reader):
     def bit_budget(self) -> dict[str, int]:
         return {name: bits for name, bits in self._file.bit_budget().items() if bits}
 
+    def _frame_details(self, frame: int) -> dict[str, Any]:
+        size, is_between = self._file.stored_as(frame)
+        kind = "between" if is_between else "predicted"
+        if self._file.keyframe_of(frame) == frame or not size:
+            kind = "key" if size else "repeated"
+        return {"frame": frame, "kind": kind, "bits": 8 * size}
+
     def details(self) -> dict[str, Any]:
         file = self._file
         details = {"version": file.version, "model": file.model, "bit_budget": self.bit_budget()}
+        if file.frames > 1:
+            check_memory(self.limits, _BYTES_PER_ROW * file.frames)
+            details["by_frame"] = list(map(self._frame_details, range(file.frames)))
         if self.format in ("ezw", "spiht"):
             # Imported here, as it brings the filter tables that decoding does without.
             from codec._formats.cdc.zerotree.details import stream_details

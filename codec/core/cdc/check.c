@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "cdc/clip.h"
 #include "cdc/decode.h"
 #include "cdc/groups.h"
 #include "cdc/layer.h"
@@ -77,12 +78,28 @@ static void add_bits(CdcBudget *budget, const char *name, int64_t bits) {
     cdc_budget_add(budget, name, bits);
 }
 
+static void add_budget(CdcBudget *budget, const CdcBudget *more) {
+    for (int part = 0; part < more->count; part++)
+        add_bits(budget, more->names[part], more->bits[part]);
+}
+
 static Status count_layer(Context *ctx, const CdcStream *stream, void *argument) {
     CdcBudget own = {0};
     TRY(payload_fetch_all(ctx, &stream->payload));
     TRY(stream->coder->count_bits(ctx, stream, &own));
-    for (int part = 0; part < own.count; part++)
-        add_bits(argument, own.names[part], own.bits[part]);
+    add_budget(argument, &own);
+    return STATUS_OK;
+}
+
+static Status count_in(Context *ctx, CdcFile *file, int64_t frame, int layer, CdcBudget *budget) {
+    if (!cdc_is_in_clip(file, frame))
+        return cdc_with_layer(ctx, file, cdc_layers_of(file, frame) + layer, 0, count_layer,
+                              budget);
+    const CdcClipLayer *layers;
+    CdcBudget own = {0};
+    TRY(cdc_hold_frame(ctx, file, frame, 0, &layers));
+    cdc_add_hybrid_parts(&layers[layer].spent, cdc_layers_of(file, frame)[layer].size, &own);
+    add_budget(budget, &own);
     return STATUS_OK;
 }
 
@@ -98,7 +115,7 @@ Status cdc_count_bits(Context *ctx, CdcFile *file, CdcBudget *budget) {
         TRY(cdc_use_group_of(ctx, file, frame));
         const CdcLayer *layer = cdc_layers_of(file, frame);
         for (int i = 0; i < cdc_layers_per_frame(file); i++, layer++) {
-            TRY(cdc_with_layer(ctx, file, layer, 0, count_layer, budget));
+            TRY(count_in(ctx, file, frame, i, budget));
             payload_bytes += layer->size;
             checksum_bytes += layer->piece_count * CDC_CHECKSUM_BYTES;
         }

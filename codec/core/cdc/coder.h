@@ -65,6 +65,7 @@ struct CdcCoder {
     bool shows_part;     /* the start of a cut payload gives a picture */
     bool crops;          /* it takes any window, and fetches the bytes that it needs by itself */
     bool counts_quickly; /* `count_bits` decodes no pixels */
+    bool moves;          /* its frames may be those of clip.h, and be stored out of order */
 
     /* Either check may be NULL. They are quick, and one of them may set `max_halvings`. */
     Status (*check_parameters)(Context *ctx, CdcStream *stream);

@@ -4,6 +4,7 @@
 #include "cdc/hybrid.h"
 #include "cdc/models.h"
 #include "cdc/packed.h"
+#include "cdc/pictures.h"
 #include "dpcm/dpcm.h"
 #include "jpeg/model/model.h"
 #include "wavelet/decode.h"
@@ -14,16 +15,6 @@ static int64_t bits_left_over(const CdcStream *stream, const CdcBudget *budget, 
     int64_t left = 8 * (int64_t)stream->payload.size;
     for (int part = first; part < budget->count; part++) left -= budget->bits[part];
     return left;
-}
-
-/* For the coders that count their bits by decoding. */
-static Status allocate_picture(Context *ctx, const CdcStream *stream, Image *picture) {
-    *picture = stream->shape;
-    void *samples =
-        memory_allocate(ctx, picture->height, (size_t)picture->width * image_pixel_bytes(picture));
-    if (!samples) return ctx->status;
-    image_pack_at(picture, samples);
-    return STATUS_OK;
 }
 
 /* ---- wavelet ---- */
@@ -63,9 +54,9 @@ static Status count_wavelet(Context *ctx, const CdcStream *stream, CdcBudget *bu
                                                      "level 1",    "level 2", "level 3", "level 4",
                                                      "level 5",    "level 6", "level 7", "level 8"};
     WaveletFile wavelet;
-    Image picture;
+    Image picture = stream->shape;
     TRY(open_wavelet(ctx, stream, &wavelet));
-    TRY(allocate_picture(ctx, stream, &picture));
+    TRY(cdc_allocate_picture(ctx, &picture));
     TRY(wavelet_decode(ctx, &wavelet, 0, 0, 0, &picture));
     int first = budget->count;
     for (int part = 0; part < WAVELET_PARTS; part++)
@@ -124,12 +115,7 @@ static Status check_dpcm(Context *ctx, CdcStream *stream) {
 
 static Status decode_dpcm(Context *ctx, const CdcStream *stream, const CdcRequest *request) {
     DpcmFile file = dpcm_file_of(stream);
-    const Image *frame = request->references[CDC_FRAME_BEFORE];
-    const Image *band = request->references[CDC_BAND_BEFORE];
-    DpcmReferences references = {0};
-    if (frame) references.pictures[DPCM_FRAME_BEFORE] = *frame;
-    if (band) references.pictures[DPCM_BAND_BEFORE] = *band;
-    return dpcm_decode(ctx, &file, request->left, request->top, &request->out, &references);
+    return cdc_decode_exact(ctx, &file, request);
 }
 
 static Status count_dpcm(Context *ctx, const CdcStream *stream, CdcBudget *budget) {
@@ -168,9 +154,9 @@ static Status count_blocks(Context *ctx, const CdcStream *stream, CdcBudget *bud
         [BLOCKS_VQ] = {"codebooks", "quadtree", "means", "indices", "contrasts", "alpha"},
         [BLOCKS_FRACTAL] = {"parameters", "quadtree", "means", "domains", "contrasts", "alpha"}};
     BlockMethod method = stream->coder->method;
-    Image picture;
+    Image picture = stream->shape;
     uint64_t bits[BLOCK_PARTS];
-    TRY(allocate_picture(ctx, stream, &picture));
+    TRY(cdc_allocate_picture(ctx, &picture));
     TRY(blocks_decode(ctx, method, stream->payload.data, stream->payload.size, &picture, bits));
     int first = budget->count;
     for (int part = 0; part < BLOCK_PARTS; part++)
@@ -200,9 +186,9 @@ const CdcCoder CDC_CODERS[] = {
     {"fractal", 7, .method = BLOCKS_FRACTAL, BLOCK_CODER},
     {"packed", 8, .models = JPEG_MODELS, .decode = cdc_decode_packed,
      .count_bits = cdc_count_packed},
-    {"hybrid", 9, .models = CDC_HYBRID_MODELS, .shows_part = true, .crops = true,
-     .check_payload = cdc_check_hybrid, .decode = cdc_decode_hybrid, .count_bits = cdc_count_hybrid,
-     .list_stripes = cdc_list_hybrid},
+    {"hybrid", 9, .models = CDC_HYBRID_MODELS, .shows_part = true, .crops = true, .moves = true,
+     .align = align_dpcm, .check_payload = cdc_check_hybrid, .decode = cdc_decode_hybrid,
+     .count_bits = cdc_count_hybrid, .list_stripes = cdc_list_hybrid},
     {NULL},
 };
 

@@ -1,7 +1,9 @@
 #include "cdc/decode.h"
 
+#include "cdc/clip.h"
 #include "cdc/groups.h"
 #include "cdc/layer.h"
+#include "cdc/pictures.h"
 #include "cdc/work.h"
 
 static bool same_window(CdcWindow a, CdcWindow b) {
@@ -30,34 +32,14 @@ static Status decode_layer(Context *ctx, const CdcStream *stream, void *argument
     return stream->coder->decode(ctx, stream, request);
 }
 
-/* Copies the part of `window` that was asked for, into all channels or into one band. */
-static void deliver(const Image *picture, CdcWindow window, int band, const CdcRequest *request) {
-    const Image *out = &request->out;
-    int left = request->left - window.left, top = request->top - window.top;
-    assert(left >= 0 && left + out->width <= picture->width);
-    assert(top >= 0 && top + out->height <= picture->height);
-    assert(picture->channels == out->channels || (picture->channels == 1 && band < out->channels));
-    bool wide = out->bits > 8;
-    for (int y = 0; y < out->height; y++) {
-        const uint8_t *from = image_row(picture, top + y) + left * picture->pixel_stride;
-        uint8_t *to = image_row(out, y);
-        if (picture->channels == out->channels) {
-            memcpy(to, from, out->width * out->pixel_stride);
-            continue;
-        }
-        for (size_t x = 0; x < (size_t)out->width; x++)
-            set_sample(to, x * out->channels + band, wide, get_sample(from, x, wide));
-    }
-}
-
 static void forget_layer(Context *ctx, Image *layer) {
     memory_release(ctx, layer->data);
     layer->data = NULL;
 }
 
-static bool next_is_predicted(const CdcFile *file, int64_t frame) {
-    int64_t end = MIN(file->group.place.first_frame + file->group.frames, file->frames);
-    return file->coder->align && frame + 1 < end && !cdc_layers_of(file, frame + 1)->of_keyframe;
+/* Whether its layers may be predicted from the pixels of others. */
+static bool takes_pixels(const CdcFile *file, int64_t frame) {
+    return file->coder->align && !cdc_starts_from_blocks(file, frame);
 }
 
 /* Decodes the reference's window of each layer, and delivers it if the frame is `wanted`. What
@@ -68,18 +50,16 @@ static Status decode_frame(Context *ctx, CdcFile *file, int64_t frame, const Cdc
     CdcWindow window = file->reference.window;
     const CdcLayer *layers = cdc_layers_of(file, frame);
     int count = cdc_layers_per_frame(file);
-    bool predicts = file->coder->align, keeps = next_is_predicted(file, frame);
+    bool predicts = takes_pixels(file, frame),
+         keeps = predicts && cdc_next_is_predicted(file, frame);
 
     for (int i = 0; i < count; i++) {
         CdcRequest part = {request->halvings, window.left, window.top, cdc_layer_shape(file)};
         Image *picture = &part.out;
         picture->width = window.width;
         picture->height = window.height;
-        void *samples =
-            memory_allocate(ctx, window.height, (size_t)window.width * image_pixel_bytes(picture));
-        if (!samples) return ctx->status;
-        image_pack_at(picture, samples);
-        if (predicts && !layers[i].of_keyframe) {
+        TRY(cdc_allocate_picture(ctx, picture));
+        if (predicts && layers[i].since_keyframe) {
             assert(file->reference.frame == frame - 1 && kept[i].data);
             part.references[CDC_FRAME_BEFORE] = &kept[i];
         }
@@ -87,7 +67,9 @@ static Status decode_frame(Context *ctx, CdcFile *file, int64_t frame, const Cdc
 
         uint64_t held = image_packed_bytes(&request->out);
         TRY(cdc_with_layer(ctx, file, &layers[i], held, decode_layer, &part));
-        if (wanted) deliver(picture, window, i, request);
+        if (wanted)
+            cdc_copy_window(picture, request->left - window.left, request->top - window.top,
+                            &request->out, i);
         forget_layer(ctx, &kept[i]);
         kept[i] = *picture;
         if (!keeps && i > 0) forget_layer(ctx, &kept[i - 1]);
@@ -101,12 +83,14 @@ Status cdc_decode(Context *ctx, CdcFile *file, int64_t frame, const CdcRequest *
     if (!can_meet(file, frame, request))
         return context_fail(ctx, STATUS_INVALID, "the output does not have the picture's shape");
     TRY(cdc_use_group_of(ctx, file, frame));
+    if (cdc_is_in_clip(file, frame)) return cdc_decode_clip(ctx, file, frame, request);
     const CdcCoder *coder = file->coder;
     const CdcLayer *layers = cdc_layers_of(file, frame);
     int count = cdc_layers_per_frame(file);
-    int64_t first = coder->align ? cdc_keyframe_of(file, frame) : frame;
+    bool predicts = takes_pixels(file, frame);
+    int64_t first = predicts ? cdc_keyframe_of(file, frame) : frame;
     bool uses_references =
-        coder->align && (count > 1 || first < frame || next_is_predicted(file, frame));
+        predicts && (count > 1 || first < frame || cdc_next_is_predicted(file, frame));
 
     Image shape = cdc_layer_shape(file);
     CdcWindow asked = {request->left, request->top, request->out.width, request->out.height};

@@ -21,7 +21,8 @@ typedef struct {
 
 typedef struct {
     int model;
-    bool of_keyframe;
+    int64_t since_keyframe; /* in frames; 0 for a keyframe */
+    bool is_between;        /* its frame is stored after one that is shown later */
     uint64_t offset, size;  /* of the payload in the file, which may end before it does */
     const CdcPiece *pieces; /* none for an embedded stream */
     size_t piece_count;
@@ -48,6 +49,8 @@ typedef struct {
     Image *layers;
 } CdcReference;
 
+typedef struct CdcClip CdcClip;
+
 /* Its memory belongs to the context that opened it, which every later call must be given too. */
 typedef struct {
     CdcSource source;
@@ -70,6 +73,7 @@ typedef struct {
     int64_t group_count;
     CdcGroup group; /* the one in use */
     CdcReference reference;
+    CdcClip *clip; /* NULL until one is decoded */
     bool checked;
     int max_halvings;
 

@@ -41,37 +41,68 @@ static bool take_pieces(CdcCursor *cursor, CdcLayer *layer, CdcPiece *pieces) {
     return true;
 }
 
+/* Frames count from the start of the group, in the order in which they are shown. */
+typedef struct {
+    Context *ctx;
+    const CdcFile *file;
+    CdcGroup *group;
+    CdcCursor cursor;
+    CdcPiece *piece;
+    int64_t keyframe;
+} Table;
+
+static Status take_frame(Table *t, int64_t frame, bool is_between) {
+    const CdcCoder *coder = t->file->coder;
+    CdcGroup *group = t->group;
+    const int count = cdc_layers_per_frame(t->file);
+    CdcLayer *layer = group->layers + frame * count;
+    for (int i = 0; i < count; i++, layer++) {
+        *layer = (CdcLayer){cdc_take_byte(&t->cursor), frame - t->keyframe, is_between, group->end};
+        if (layer->model >= coder->models)
+            return context_fail(t->ctx, STATUS_CORRUPT, "the file has %s model %d" CDC_TOO_NEW,
+                                coder->name, layer->model);
+        if (!take_pieces(&t->cursor, layer, t->piece) || group->end >= IMPOSSIBLE_OFFSET)
+            return refuse_table(t->ctx, group->place.offset);
+        t->piece += layer->piece_count;
+        group->end += layer->size;
+    }
+    return STATUS_OK;
+}
+
+static Status take_frames_between(Table *t, int64_t before, int64_t after) {
+    if (after - before < 2) return STATUS_OK;
+    const int64_t middle = cdc_middle_frame(before, after);
+    TRY(take_frame(t, middle, true));
+    TRY(take_frames_between(t, before, middle));
+    return take_frames_between(t, middle, after);
+}
+
 static Status parse_table(Context *ctx, const CdcFile *file, const CdcBlock *table,
                           CdcGroup *group) {
-    CdcCursor cursor = {table->body};
+    Table t = {ctx, file, group, {table->body}};
     int layers = cdc_layers_per_frame(file);
-    uint64_t frames = take_flagged(&cursor, &group->more);
+    uint64_t frames = take_flagged(&t.cursor, &group->more);
     if (!frames || frames > table->body.size / MIN_LAYER_BYTES / layers)
         return refuse_table(ctx, group->place.offset);
     group->frames = (int64_t)frames;
     group->end = table->end;
     ALLOCATE(ctx, group->layers, frames * layers);
     ALLOCATE(ctx, group->pieces, table->body.size / MIN_PIECE_BYTES);
+    t.piece = group->pieces;
 
-    CdcLayer *layer = group->layers;
-    CdcPiece *piece = group->pieces;
-    for (uint64_t frame = 0; frame < frames; frame++) {
-        int flags = cdc_take_byte(&cursor);
-        if (flags & ~CDC_FRAME_IS_KEY)
+    for (int64_t before = -1, frame; before + 1 < group->frames; before = frame) {
+        const int flags = cdc_take_byte(&t.cursor), between = flags >> CDC_BETWEEN_SHIFT;
+        const bool is_key = flags & CDC_FRAME_IS_KEY;
+        if (between >> (file->coder->moves && !is_key ? CDC_BETWEEN_BITS : 0))
             return context_fail(ctx, STATUS_CORRUPT, "a frame has flags %d" CDC_TOO_NEW, flags);
-        for (int i = 0; i < layers; i++, layer++) {
-            *layer = (CdcLayer){cdc_take_byte(&cursor), flags & CDC_FRAME_IS_KEY, group->end};
-            if (layer->model >= file->coder->models)
-                return context_fail(ctx, STATUS_CORRUPT, "the file has %s model %d" CDC_TOO_NEW,
-                                    file->coder->name, layer->model);
-            if (!take_pieces(&cursor, layer, piece) || group->end >= IMPOSSIBLE_OFFSET)
-                return refuse_table(ctx, group->place.offset);
-            piece += layer->piece_count;
-            group->end += layer->size;
-        }
+        frame = before + 1 + between;
+        if (frame >= group->frames || (before < 0 && !is_key))
+            return refuse_table(ctx, group->place.offset);
+        if (is_key) t.keyframe = frame;
+        TRY(take_frame(&t, frame, false));
+        TRY(take_frames_between(&t, before, frame));
     }
-    bool sound = group->layers[0].of_keyframe && !cdc_cursor_left(&cursor);
-    return sound ? STATUS_OK : refuse_table(ctx, group->place.offset);
+    return cdc_cursor_left(&t.cursor) ? refuse_table(ctx, group->place.offset) : STATUS_OK;
 }
 
 /* Puts a group in use. If its table is cut or fails its checksum, sets `flaw` instead. */

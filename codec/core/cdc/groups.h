@@ -18,6 +18,13 @@ INLINE const CdcLayer *cdc_layers_of(const CdcFile *file, int64_t frame) {
 
 /* The keyframe at or before a frame of the group in use, which starts with one. */
 INLINE int64_t cdc_keyframe_of(const CdcFile *file, int64_t frame) {
-    while (!cdc_layers_of(file, frame)->of_keyframe) frame--;
-    return frame;
+    return frame - cdc_layers_of(file, frame)->since_keyframe;
 }
+
+INLINE bool cdc_next_is_predicted(const CdcFile *file, int64_t frame) {
+    int64_t end = MIN(file->group.place.first_frame + file->group.frames, file->frames);
+    return frame + 1 < end && cdc_layers_of(file, frame + 1)->since_keyframe;
+}
+
+/* Of the frames between two that have been stored, this one is stored first. */
+INLINE int64_t cdc_middle_frame(int64_t before, int64_t after) { return (before + after) / 2; }

@@ -41,7 +41,7 @@ static Status set_size(Context *ctx, uint64_t width, uint64_t height, Image *sha
 /* For a file with no table, whose one payload follows the header. */
 static Status set_only_layer(Context *ctx, CdcFile *file, uint64_t offset, uint64_t size) {
     CdcLayer *layer = &file->only_layer;
-    *layer = (CdcLayer){layer->model, true, offset, size};
+    *layer = (CdcLayer){layer->model, .offset = offset, .size = size};
     file->group = (CdcGroup){.frames = 1, .end = offset + size, .layers = layer};
     file->frames = file->group_count = 1;
     file->stated_size = offset + size;

@@ -4,11 +4,14 @@
 
 #include "cdc/file.h"
 #include "dpcm/dpcm.h"
+#include "hybrid/decode/decode.h"
 
 enum {
     CDC_HYBRID_BLOCKS,
     CDC_HYBRID_FIRST_DPCM,
-    CDC_HYBRID_MODELS = CDC_HYBRID_FIRST_DPCM + DPCM_MODELS
+    CDC_HYBRID_MOVED = CDC_HYBRID_FIRST_DPCM + DPCM_MODELS, /* these two are for clip.h */
+    CDC_HYBRID_REPEATED,
+    CDC_HYBRID_MODELS
 };
 
 Status cdc_check_hybrid(Context *ctx, CdcStream *stream);
@@ -16,6 +19,17 @@ Status cdc_decode_hybrid(Context *ctx, const CdcStream *stream, const CdcRequest
 Status cdc_count_hybrid(Context *ctx, const CdcStream *stream, CdcBudget *budget);
 Status cdc_list_hybrid(Context *ctx, const CdcStream *stream, Buffer *offsets);
 
-/* For those who look inside: appends the first layer's planes before their filter, with no gaps
- * between rows, and the cells of its trees. */
-Status cdc_dump_hybrid(Context *ctx, CdcFile *file, Buffer *samples, Buffer *cells);
+/* A stream of dpcm, of either coder, with the references of the request. */
+Status cdc_decode_exact(Context *ctx, const DpcmFile *file, const CdcRequest *request);
+
+/* Opens a stream of blocks. It is a moved frame if there are `references`. */
+Status cdc_open_hybrid(Context *ctx, const CdcStream *stream, const HybridReferences *references,
+                       HybridFile *file);
+
+typedef struct {
+    int64_t bits[HYBRID_PARTS];
+    size_t alpha_bytes;
+} CdcHybridSpending;
+
+/* Adds parts that sum to a payload of `size` bytes. */
+void cdc_add_hybrid_parts(const CdcHybridSpending *spent, uint64_t size, CdcBudget *budget);

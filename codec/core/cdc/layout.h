@@ -22,7 +22,11 @@ enum {
     CDC_V2_BANDS = 0x20,
     CDC_V2_RESERVED = 0xC0,
 
-    CDC_FRAME_IS_KEY = 1, /* the only flag of a frame */
+    /* The byte of a frame in its table: that it is a keyframe, or else how many frames come between
+     * it and the one stored before. */
+    CDC_FRAME_IS_KEY = 1,
+    CDC_BETWEEN_SHIFT = 1,
+    CDC_BETWEEN_BITS = 5,
 
     /* A varint has seven bits in each byte, lowest first, and a flag that more bytes follow. */
     CDC_VARINT_BITS = 7,

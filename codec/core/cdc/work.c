@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 enum {
-    /* By default our writer has a keyframe this often, so any frame that fits can be reached. */
+    /* By default our writer needs no more to reach a frame, so any that fits can be reached. */
     FRAMES_THAT_JUST_FIT = 32,
     /* A picture of up to this size may be one tile, which is decoded whole for any window. */
     LARGEST_TILE_PIXELS = 1 << 21,

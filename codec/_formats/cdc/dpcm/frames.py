@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from codec._base.image import Pixels
 from codec._formats.cdc.dpcm.encoder import DpcmEncoder, Link
-from codec._formats.cdc.frames import GROUP_FRAMES, CdcFramesWriter
+from codec._formats.cdc.frames import GROUP_FRAMES, CdcFramesWriter, Coded
 from codec._formats.encoder import Encoder
 from codec._formats.frames import Coding
 
@@ -49,7 +49,7 @@ class _LayerCoder:
 
 
 class DpcmFramesWriter(CdcFramesWriter):
-    def _code(self, frames: Iterator[Pixels], coding: Coding) -> Iterator[tuple[bool, list[bytes]]]:
+    def code(self, frames: Iterator[Pixels], coding: Coding) -> Iterator[Coded]:
         coder = _LayerCoder(self.encoder_of, coding, checks=self.request.effort != "best")
         interval = self.keyframe_interval or GROUP_FRAMES
         before: list[Pixels | None] = []  # the layers of the frame before, if it may be used
@@ -66,4 +66,4 @@ class DpcmFramesWriter(CdcFramesWriter):
             # A frame that had no use for the one before, as after a cut, is a keyframe for free.
             since_keyframe = 1 if is_key else since_keyframe + 1
             before = decoded if since_keyframe < interval else []
-            yield is_key, coded
+            yield Coded(is_key, coded)

@@ -10,7 +10,9 @@ from codec import _kernels
 
 # As in core/hybrid/common/block.h.
 CELL_SIDE = 4
-PLANAR, MEAN, HORIZONTAL, VERTICAL, COPY = 0, 1, 18, 50, 67
+PLANAR, MEAN, HORIZONTAL, VERTICAL, COPY, MOVED = 0, 1, 18, 50, 67, 68
+VECTOR_UNITS = 4  # of a motion, to a pixel
+MOTION = np.dtype([("vectors", np.int16, (2, 2)), ("references", "u1", 2)])  # by tense
 
 # HybridCell of core/hybrid/common/canvas.h.
 _CELL_BYTES = ("width_bits", "height_bits", "mode", "edges", "masking", "variant")
@@ -28,11 +30,20 @@ class Block(NamedTuple):
     mode: int
 
 
-def read_cells(file: _kernels.CdcFile) -> NDArray[Any]:
-    """Those of the first frame or band, by tree, row and column. Grey has no tree for chroma."""
-    _, cells = _kernels.hybrid_planes(file)
-    rows, columns = (-(-side // CELL_SIDE) for side in (file.height, file.width))
-    return np.frombuffer(cells, CELL).reshape(-1, rows, columns)
+def _grid(file: _kernels.CdcFile) -> tuple[int, ...]:
+    return tuple(-(-side // CELL_SIDE) for side in (file.height, file.width))
+
+
+def read_cells(file: _kernels.CdcFile, frame: int = 0) -> NDArray[Any]:
+    """Those of a frame's first band, by tree, row and column. Grey has no tree for chroma."""
+    _, cells, _ = _kernels.hybrid_dump(file, frame)
+    return np.frombuffer(cells, CELL).reshape(-1, *_grid(file))
+
+
+def read_motions(file: _kernels.CdcFile, frame: int) -> NDArray[Any] | None:
+    """Those of its cells of luma, if it is a moved frame."""
+    _, _, motions = _kernels.hybrid_dump(file, frame)
+    return np.frombuffer(motions, MOTION).reshape(_grid(file)) if motions else None
 
 
 def blocks_in(tree: NDArray[Any]) -> Iterator[Block]:

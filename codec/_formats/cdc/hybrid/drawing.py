@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 from codec._base.image import Pixels
 from codec._base.limits import Limits, check_memory
 from codec._formats.cdc.hybrid.blocks import (
+    CELL_SIDE,
     COPY,
     HORIZONTAL,
     MEAN,
+    MOVED,
     PLANAR,
+    VECTOR_UNITS,
     VERTICAL,
     Block,
     blocks_in,
@@ -23,6 +26,7 @@ from codec._formats.cdc.hybrid.blocks import (
 # Red, green, blue and opacity.
 TINTS = {PLANAR: (0, 114, 255, 60), MEAN: (0, 230, 170, 50), COPY: (255, 60, 200, 90)}
 STROKE = 255, 110, 0, 255
+ARROWS = (255, 40, 40, 255), (0, 255, 255, 255)  # to where a block comes from, by tense
 _OUTLINE = 0, 0, 0, 150
 _STROKE_SHARE = 0.7  # of the longest line that the block holds
 
@@ -37,7 +41,7 @@ def _draw_block(pen: PIL.ImageDraw.ImageDraw, block: Block, zoom: int) -> None:
     right, bottom = left + width - 1, top + height - 1
     if block.mode in TINTS:
         pen.rectangle((left, top, right, bottom), fill=TINTS[block.mode])
-    else:
+    elif block.mode != MOVED:
         # The directions lie within a few degrees of these even steps.
         angle = math.pi / 2 * (block.mode - HORIZONTAL) / (VERTICAL - HORIZONTAL)
         across, down = math.cos(angle), math.sin(angle)
@@ -48,7 +52,18 @@ def _draw_block(pen: PIL.ImageDraw.ImageDraw, block: Block, zoom: int) -> None:
     pen.line([(left, bottom), (left, top), (right, top)], fill=_OUTLINE)
 
 
-def draw_blocks(picture: Pixels, cells: NDArray[Any], limits: Limits) -> Pixels:
+def _draw_motion(pen: PIL.ImageDraw.ImageDraw, block: Block, motion: Any, zoom: int) -> None:
+    middle = zoom * np.array([block.left + block.width / 2, block.top + block.height / 2])
+    for vector, is_used, color in zip(motion["vectors"], motion["references"], ARROWS, strict=True):
+        if is_used:
+            pen.line(
+                np.rint([*middle, *middle + vector * (zoom / VECTOR_UNITS)]).tolist(), fill=color
+            )
+
+
+def draw_blocks(
+    picture: Pixels, cells: NDArray[Any], limits: Limits, motions: NDArray[Any] | None = None
+) -> Pixels:
     """The 8-bit picture once for each tree of `read_cells`: luma's, and to its right chroma's."""
     height, width = picture.shape[:2]
     zoom = min(max(math.isqrt(_ZOOMED_PIXELS // (width * height)), 1), _LARGEST_ZOOM)
@@ -63,5 +78,10 @@ def draw_blocks(picture: Pixels, cells: NDArray[Any], limits: Limits) -> Pixels:
         pen = PIL.ImageDraw.Draw(panel, "RGBA")
         for block in blocks_in(tree):
             _draw_block(pen, block, zoom)
+        if place == 0 and motions is not None:  # chroma moves as luma does
+            for block in (block for block in blocks_in(tree) if block.mode == MOVED):
+                _draw_motion(
+                    pen, block, motions[block.top // CELL_SIDE, block.left // CELL_SIDE], zoom
+                )
         drawing.paste(panel, (place * pitch, 0))
     return np.asarray(drawing)

@@ -31,7 +31,7 @@ class Effort:
     search: dict[str, float]
 
 
-_FAST = {
+FAST = {
     "direction_stride": 16,
     "chroma_stride": 0,
     "glance_stride": 0,
@@ -47,7 +47,7 @@ _FAST = {
     "least_flat_split": 4096,
     "copies": 8,
 }
-_BALANCED = _FAST | {
+BALANCED = FAST | {
     "direction_stride": 8,
     "varied": 1,
     "settled": 2,
@@ -57,7 +57,7 @@ _BALANCED = _FAST | {
     "least_flat_split": 1024,
     "copies": 24,
 }
-_BEST = _BALANCED | {
+_BEST = BALANCED | {
     "direction_stride": 4,
     "chroma_stride": 8,
     "glance_stride": 8,
@@ -76,7 +76,7 @@ _BEST = _BALANCED | {
 
 _USUAL = Tools.HALVES | Tools.SLOPES | Tools.SECONDARY
 EFFORTS = {
-    "fast": Effort(Tools.SLOPES, NO_FILTER, _FAST),
-    "balanced": Effort(_USUAL, NO_FILTER, _BALANCED),
+    "fast": Effort(Tools.SLOPES, NO_FILTER, FAST),
+    "balanced": Effort(_USUAL, NO_FILTER, BALANCED),
     "best": Effort(~SCREEN_TOOLS, FILTER, _BEST),
 }

@@ -16,9 +16,14 @@ from codec._formats.encoder import Encoder, Request
 from codec._formats.qualities import busyness
 
 # The models of core/cdc/hybrid.h.
-BLOCKS, FIRST_DPCM = 0, 1
+BLOCKS, FIRST_DPCM, MOVED, REPEATED = 0, 1, 3, 4
 # The base-2 logarithm of a step, in 8-bit units, at which next to nothing is left to code.
 _COARSEST = 12
+
+
+def exact_effort(effort: str) -> str:
+    """That of dpcm."""
+    return "best" if effort == "best" else "balanced"
 
 
 class HybridEncoder(Encoder):
@@ -47,8 +52,7 @@ class HybridEncoder(Encoder):
 
     @cached_property
     def _exact(self) -> bytes:
-        effort = "best" if self.request.effort == "best" else "balanced"
-        layer = self._dpcm(self.request.pixels, effort)
+        layer = self._dpcm(self.request.pixels, exact_effort(self.request.effort))
         return wrap(self.request, FIRST_DPCM + layer[0], layer[1:])
 
     def at_level(self, level: float) -> bytes:
@@ -56,10 +60,12 @@ class HybridEncoder(Encoder):
         payload = with_filtering(self._recipe, streams, self.request.threads)
         return wrap(self.request, BLOCKS, payload + self._alpha)
 
-    def at_quality(self, quality: float) -> bytes:
+    def level_at(self, quality: float) -> float:
         busy = busyness(self.request.pixels, self.request.bits)
-        lossy = self.at_level(min(-self._recipe.tuning.step_at(quality, busy), self.levels[1]))
-        return min(self._exact, lossy, key=len)
+        return min(-self._recipe.tuning.step_at(quality, busy), self.levels[1])
+
+    def at_quality(self, quality: float) -> bytes:
+        return min(self._exact, self.at_level(self.level_at(quality)), key=len)
 
     def lossless(self) -> bytes:
         return self._exact

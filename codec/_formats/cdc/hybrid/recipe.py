@@ -13,6 +13,7 @@ from codec._formats.cdc.color_axes import detail_axes
 from codec._formats.cdc.hybrid.efforts import SCREEN_SEARCH, SCREEN_TOOLS, Effort, Tools
 from codec._formats.cdc.hybrid.tiles import tile_roots
 from codec._formats.cdc.hybrid.tuning import Tuning
+from codec._formats.cdc.hybrid.zoom import Zoom
 from codec._formats.qualities import color_differences
 from codec.transforms._klt import sample_step
 
@@ -20,7 +21,6 @@ from codec.transforms._klt import sample_step
 _KERNEL_OCTAVES = 10
 _UNITS_PER_OCTAVE = 256
 FINEST_STEP = -3  # that the kernels take, without zoom
-_MAX_ZOOM = 7
 _MAP_BITS = 4
 # For the fitted fields of core/hybrid/common/header.h: what stands for 1, the least, the largest.
 _FIXED_POINT = {
@@ -47,16 +47,6 @@ def looks_like_a_screen(pixels: Pixels) -> bool:
     return bool(np.count_nonzero(equal) > _LEAST_SCREEN_SHARE * np.size(equal))
 
 
-def zoom_and_center(pixels: Pixels, bits: int) -> tuple[int, int]:
-    """Deep pictures often use a small part of their range. The planes then hold only that."""
-    if bits <= 10:
-        return 0, 0
-    colors = pixels[:, :, : 1 if pixels.shape[2] < 3 else 3]
-    least, most = (int(extreme) << (16 - bits) for extreme in (colors.min(), colors.max()))
-    zoom = min(16 - (most - least).bit_length(), _MAX_ZOOM)
-    return (zoom, (least + most) // 2 - (1 << 15)) if zoom > 0 else (0, 0)
-
-
 @dataclass(frozen=True, eq=False)
 class Recipe:
     """How to encode one image with one effort and tuning, at any step.
@@ -68,14 +58,15 @@ class Recipe:
     bits: int
     effort: Effort
     tuning: Tuning
+    given_zoom: Zoom | None = None
 
     @property
     def grey(self) -> bool:
         return bool(self.pixels.shape[2] < 3)
 
     @cached_property
-    def _zoom_and_center(self) -> tuple[int, int]:
-        return zoom_and_center(self.pixels, self.bits)
+    def _zoom(self) -> Zoom:
+        return self.given_zoom or Zoom.onto(self.pixels, self.bits)
 
     @cached_property
     def _tools(self) -> Tools:
@@ -90,7 +81,7 @@ class Recipe:
     @property
     def _step_offset(self) -> float:
         # Luma of a colour image is sqrt(3) times as bright as grey.
-        return self._zoom_and_center[0] - (math.log2(3) / 2 if self.grey else 0)
+        return self._zoom.bits - (math.log2(3) / 2 if self.grey else 0)
 
     @property
     def finest_step(self) -> float:
@@ -104,7 +95,7 @@ class Recipe:
         return curves
 
     def header(self, step: float) -> dict[str, Any]:
-        tuning, (zoom, center) = self.tuning, self._zoom_and_center
+        tuning, (zoom, center) = self.tuning, self._zoom
         own_step = max(step + self._step_offset, FINEST_STEP)
         gains = _field("masking_gains", tuning.gains)
         return {
@@ -119,18 +110,24 @@ class Recipe:
             "masking_gains": gains,
             "shrink": _field("shrink", tuning.shrink),
             "deblock": _field("deblock", tuning.deblock),
+            "priors": 0,
         }
 
-    def streams(self, step: float, threads: int, samples: dict[str, bytes] | None = None) -> bytes:
-        """The payload from its header to the end of its colours."""
+    def search(self, usual: dict[str, float]) -> dict[str, float]:
+        return usual | (SCREEN_SEARCH if Tools.COPY in self._tools else {})
+
+    def settings(self, step: float) -> dict[str, Any]:
         tuning = self.tuning
-        settings = {
+        return {
             "header": self.header(step),
             "analysis": np.linalg.inv(np.divide(self._matrix, _FIXED_POINT["matrix"][0])).tolist(),
             "rate_weights": tuning.rate_weights,
             "surcharge": tuning.surcharge,
             "estimate": tuning.estimate,
-            "effort": self.effort.search | (SCREEN_SEARCH if Tools.COPY in self._tools else {}),
+            "effort": self.search(self.effort.search),
             "masking": tuning.masking,
         }
-        return _kernels.hybrid_encode(self.pixels, self.bits, settings, threads, samples)
+
+    def streams(self, step: float, threads: int, samples: dict[str, bytes] | None = None) -> bytes:
+        """The payload from its header to the end of its colours."""
+        return _kernels.hybrid_encode(self.pixels, self.bits, self.settings(step), threads, samples)

@@ -17,3 +17,7 @@ def tile_roots(pixels: Pixels, has_copies: bool) -> tuple[int, int]:
     rows, columns = (math.ceil(length / ROOT) for length in pixels.shape[:2])
     across, down = math.ceil(columns / side), math.ceil(rows / side)
     return math.ceil(columns / across), math.ceil(rows / down)
+
+
+def is_one_tile(pixels: Pixels) -> bool:
+    return bool(max(pixels.shape[:2]) <= _USUAL_SIDE * ROOT)

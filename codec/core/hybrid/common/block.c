@@ -56,7 +56,7 @@ HybridPose hybrid_pose(const HybridNode *node, int mode) {
 
     HybridPose pose = {.directed = hybrid_is_direction(mode)};
     if (!pose.directed) {
-        pose.transposed = wider < 0 && mode != HYBRID_COPY;
+        pose.transposed = wider < 0 && mode < HYBRID_COPY;
     } else if (wider > 0 && from_first < REVERSED[wider]) {
         pose.turn = first_wide_turn + from_first;
     } else if (wider < 0 && from_last < REVERSED[-wider]) {

@@ -37,6 +37,11 @@ INLINE int hybrid_width(const HybridNode *node) { return 1 << node->width_bits; 
 INLINE int hybrid_height(const HybridNode *node) { return 1 << node->height_bits; }
 INLINE int hybrid_area_bits(const HybridNode *node) { return node->width_bits + node->height_bits; }
 
+/* Of its first sample, in its root's samples row by row. */
+INLINE int hybrid_place_in_root(const HybridNode *node) {
+    return node->y % HYBRID_ROOT * HYBRID_ROOT + node->x % HYBRID_ROOT;
+}
+
 /* Areas in five classes: 16 and 32, 64 and 128, and so on. */
 enum { HYBRID_AREA_CLASSES = 5 };
 INLINE int hybrid_area_class(const HybridNode *node) {
@@ -67,7 +72,8 @@ enum {
     HYBRID_DIAGONAL = 34,
     HYBRID_VERTICAL = 50,
     HYBRID_LAST_DIRECTION = 66,
-    HYBRID_COPY, /* of decoded samples elsewhere in the tile */
+    HYBRID_COPY,  /* of decoded samples elsewhere in the tile */
+    HYBRID_MOVED, /* from other frames */
     HYBRID_MODES,
 };
 
@@ -82,6 +88,9 @@ typedef enum {
     HYBRID_BLENDED,      /* with the planar prediction */
     HYBRID_VARIANTS
 } HybridVariant;
+
+/* The variant of a moved block that has one of its likely motions. */
+enum { HYBRID_LIKELY_MOTION = 1 };
 
 /* Chroma may add a multiple of what the same prediction misses of luma. */
 typedef enum { HYBRID_NO_SLOPE, HYBRID_EDGE_SLOPE, HYBRID_GIVEN_SLOPE } HybridSlopeKind;
@@ -110,12 +119,41 @@ typedef struct {
 
 INLINE bool hybrid_same_vector(HybridVector a, HybridVector b) { return a.x == b.x && a.y == b.y; }
 
+typedef enum { HYBRID_PAST, HYBRID_FUTURE, HYBRID_TENSES } HybridTense;
+/* The frames of one tense that a block may be moved from. */
+enum { HYBRID_UNUSED, HYBRID_NEAR, HYBRID_FAR, HYBRID_REFERENCES = HYBRID_FAR };
+enum { HYBRID_MOTION_BITS = 2 /* of fraction */, HYBRID_MAX_MOTION = (1 << 14) - 1 };
+
+/* By tense. It uses at least one, and the vector of an unused one is 0. */
+typedef struct {
+    HybridVector vectors[HYBRID_TENSES];
+    uint8_t references[HYBRID_TENSES];
+} HybridMotion;
+
+INLINE HybridVector hybrid_motion_vector(int x, int y) {
+    return (HybridVector){(int16_t)clamp(x, -HYBRID_MAX_MOTION, HYBRID_MAX_MOTION),
+                          (int16_t)clamp(y, -HYBRID_MAX_MOTION, HYBRID_MAX_MOTION)};
+}
+
+INLINE bool hybrid_same_motion(const HybridMotion *a, const HybridMotion *b) {
+    return memcmp(a, b, sizeof *a) == 0;
+}
+
+INLINE bool hybrid_uses_both(const HybridMotion *motion) {
+    return motion->references[HYBRID_PAST] && motion->references[HYBRID_FUTURE];
+}
+
+INLINE HybridTense hybrid_first_tense(const HybridMotion *motion) {
+    return motion->references[HYBRID_PAST] ? HYBRID_PAST : HYBRID_FUTURE;
+}
+
 /* What a file says of a leaf, but for its coefficients. */
 typedef struct {
     uint8_t mode, variant, transform;
     uint8_t slope_kind;
     int8_t slopes[2];
     HybridVector vector; /* of a copy */
+    HybridMotion motion; /* of moved luma */
 } HybridBlock;
 
 /* A block as it is predicted and transformed. One that is predicted from the left is transposed,

@@ -7,6 +7,7 @@
 enum {
     HYBRID_LIKELY_MODES = 8,
     HYBRID_LIKELY_VECTORS = 8,
+    HYBRID_LIKELY_MOTIONS = 6,
     HYBRID_VECTOR_BITS = 15,
     HYBRID_RANGES = 6, /* of diagonals: 0, 1, 2 and 3, 4 to 7, 8 to 15, and the rest */
     HYBRID_ACTIVITY_CLASSES = 12,
@@ -36,6 +37,16 @@ typedef struct {
     int32_t coded_copy[3][HYBRID_AREA_CLASSES];
     int32_t transform[3][HYBRID_AREA_CLASSES][HYBRID_TRANSFORMS - 1];
     int32_t end[HYBRID_AREA_CLASSES][HYBRID_RANGES][HYBRID_ACTIVITY_CLASSES];
+
+    int32_t moved[HYBRID_AREA_CLASSES][4];
+    int32_t likely_moved[HYBRID_AREA_CLASSES][3];
+    int32_t likely_motion[HYBRID_LIKELY_MOTIONS][HYBRID_LIKELY_MOTIONS - 1];
+    int32_t both[HYBRID_AREA_CLASSES][2];
+    int32_t future[3];
+    int32_t far[HYBRID_TENSES][2][2];
+    int32_t base, mirrored;
+    int32_t motion_length[4][5][HYBRID_VECTOR_BITS];
+    int32_t coded_moved[3][HYBRID_AREA_CLASSES][HYBRID_ACTIVITY_CLASSES];
 } HybridChances;
 
 enum { HYBRID_DECISIONS = sizeof(HybridChances) / sizeof(int32_t) };

@@ -22,6 +22,7 @@ enum {
     HYBRID_KNOTS = 8, /* of a curve of steps: the mean, and then one for each octave of frequency */
     /* 2^21 pixels, which bounds the work for a small crop as core/cdc/work.c expects. */
     HYBRID_MAX_TILE_ROOTS = 512,
+    HYBRID_PRIOR_SETS = 5, /* the first is for stills, and a moved frame chooses among the rest */
     HYBRID_MAX_TILES = 1 << 28, /* it leaves room to count with in an int */
 
     /* Bits of fraction. */
@@ -43,6 +44,7 @@ typedef struct {
     int masking_gains[2];        /* by tree */
     int shrink[2];               /* taken off a magnitude of 1 or 2, and off larger ones */
     int deblock[2];              /* the strength, by tree */
+    int priors;                  /* which set of the model's */
 } HybridHeader;
 
 enum { HYBRID_NETWORKS = 1, HYBRID_STRENGTH_BITS = 6 /* of fraction */ };
@@ -59,3 +61,11 @@ bool hybrid_header_is_valid(const HybridHeader *header);
 
 /* To be read, the header starts zeroed. */
 void hybrid_code_header(IndexStream *stream, HybridHeader *header, int planes);
+
+/* A moved frame has the header of the frame before it, but for what these bytes say. See "The
+ * payload" in docs/spec/motion.md. */
+enum { HYBRID_MAX_CHANGE_BYTES = 4, HYBRID_CHANGED_STEP_BITS = 4 /* low ones, which are 0 */ };
+
+/* Both return how many bytes it takes. They are all there to be read, if only as padding. */
+int hybrid_write_changes(const HybridHeader *header, uint8_t bytes[HYBRID_MAX_CHANGE_BYTES]);
+int hybrid_read_changes(const uint8_t bytes[HYBRID_MAX_CHANGE_BYTES], HybridHeader *header);

@@ -4,6 +4,7 @@
 
 #include "dsp/convolution.h"
 #include "hybrid/common/decisions.h"
+#include "hybrid/common/header.h"
 #include "indices/bins.h"
 
 /* What the size of a coefficient is predicted from. The first are magnitudes near it. */
@@ -27,7 +28,7 @@ typedef enum {
 enum {
     HYBRID_MEAN_BITS = 8,
     HYBRID_FAMILIES = 4,   /* of transforms: cosines, with sines, secondary, and none */
-    HYBRID_BEARINGS = 3,   /* no direction, nearly vertical, and oblique */
+    HYBRID_BEARINGS = 4,   /* no direction, nearly vertical, oblique, and moved */
     HYBRID_ZONE_EDGES = 3, /* inside, in the first row, and in the first column */
 
     HYBRID_BASIS_BITS = 13,
@@ -85,12 +86,16 @@ typedef struct {
 } HybridNetwork;
 
 typedef struct {
+    uint16_t indices[HYBRID_TREES][INDEX_PRIORS];
+    uint16_t decisions[HYBRID_TREES][HYBRID_DECISIONS];
+} HybridPriors;
+
+typedef struct {
     HybridNetwork networks[HYBRID_TREES];
     HybridFilter filter;
     HybridSecondary secondaries[HYBRID_SECONDARY_SHAPES][HYBRID_SECONDARY_TURNS]
                                [HYBRID_SECONDARIES];
     int16_t bases[2][HYBRID_BASES_LENGTH]; /* cosines and sines, by frequency and then by sample */
     HybridWeights weights[3][HYBRID_AREA_CLASSES][HYBRID_FAMILIES][HYBRID_BEARINGS];
-    uint16_t index_priors[HYBRID_TREES][INDEX_PRIORS];
-    uint16_t priors[HYBRID_TREES][HYBRID_DECISIONS];
+    HybridPriors priors[HYBRID_PRIOR_SETS];
 } HybridModel;

@@ -30,12 +30,14 @@ static uint32_t gain_at(const int knots[HYBRID_KNOTS], int squared_frequency) {
 }
 
 Status hybrid_open_picture(Context *ctx, const HybridModel *model, const HybridHeader *header,
-                           const Image *shape, HybridPicture **opened) {
+                           const HybridReferences *references, const Image *shape,
+                           HybridPicture **opened) {
     HybridPicture *picture;
     ALLOCATE_ZEROED(ctx, picture, 1);
     picture->ctx = ctx;
     picture->model = model;
     picture->header = *header;
+    picture->references = references;
     picture->shape = *shape;
     picture->planes = hybrid_color_channels(shape);
     picture->tile_width = header->tile_roots[0] * HYBRID_ROOT;

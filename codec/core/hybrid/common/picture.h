@@ -14,6 +14,8 @@ enum {
 
 typedef enum { HYBRID_FORWARD, HYBRID_INVERSE } HybridWay;
 
+typedef struct HybridReferences HybridReferences;
+
 typedef struct {
     /* By way, and for cosines and sines. As a multiply-add takes them: by pair of inputs, by
      * output, and then the pair. */
@@ -24,7 +26,8 @@ typedef struct {
     Context *ctx;
     const HybridModel *model;
     HybridHeader header;
-    Image shape; /* no pixels */
+    const HybridReferences *references; /* NULL for a still or a keyframe */
+    Image shape;                        /* no pixels */
     int planes;
     int tile_width, tile_height, tiles_across, tiles_down;
 } HybridPicture;
@@ -33,13 +36,19 @@ INLINE int hybrid_color_channels(const Image *shape) { return shape->channels < 
 INLINE bool hybrid_has_alpha(const Image *shape) { return shape->channels % 2 == 0; }
 INLINE int hybrid_trees(const HybridPicture *picture) { return picture->planes == 1 ? 1 : 2; }
 
+/* A moved frame may have only a few bytes, so it spares the length of a tile that ends it. */
+INLINE bool hybrid_implies_last_length(const HybridReferences *references, const Image *shape) {
+    return references && !hybrid_has_alpha(shape);
+}
+
 INLINE uint64_t hybrid_tile_count(const HybridHeader *header, const Image *shape) {
     uint64_t across = ceil_div(shape->width, header->tile_roots[0] * HYBRID_ROOT);
     return across * ceil_div(shape->height, header->tile_roots[1] * HYBRID_ROOT);
 }
 
 Status hybrid_open_picture(Context *ctx, const HybridModel *model, const HybridHeader *header,
-                           const Image *shape, HybridPicture **picture);
+                           const HybridReferences *references, const Image *shape,
+                           HybridPicture **picture);
 
 /* The samples of some tiles. Those of the last ones go on to whole cells. */
 Area hybrid_samples_of(const HybridPicture *picture, Area tiles);

@@ -4,7 +4,7 @@
 #include "hybrid/common/site.h"
 
 typedef struct {
-    /* One plane by the block's mode, variant and vector. */
+    /* One plane by the block's mode, variant, vector and motion. */
     void (*predict)(const HybridSite *site, int plane, const HybridBlock *block,
                     const HybridPose *pose, int16_t *out);
     /* Adds `slope`, with HYBRID_FINE_SLOPE_BITS of fraction, times `luma` less `predicted_luma`. */

@@ -190,6 +190,14 @@ static void put(const int16_t *block, const HybridPose *pose, int16_t *to, ptrdi
 
 static void predict(const HybridSite *site, int plane, const HybridBlock *block,
                     const HybridPose *pose, int16_t *out) {
+    if (block->mode == HYBRID_MOVED) {
+        const HybridTile *tile = site->tile;
+        if (plane == 0) hybrid_move(&tile->canvas, plane, &site->node, &block->motion, out);
+        else
+            take(tile->moved.planes[plane - 1] + hybrid_place_in_root(&site->node), HYBRID_ROOT,
+                 pose, out);
+        return;
+    }
     if (block->mode == HYBRID_COPY) {
         const HybridCanvas *canvas = &site->tile->canvas;
         assert(hybrid_may_copy(site->tile, &site->node, block->vector));

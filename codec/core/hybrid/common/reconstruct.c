@@ -153,7 +153,9 @@ void hybrid_reconstruct(const HybridSite *site, const HybridLeaf *leaf, HybridSa
         const int plane = site->tree + i;
         if (residual->count)
             add_residual(site, plane, &pose, block->transform, residual, samples[i].at);
-        activity += hybrid_activity(residual, hybrid_area_bits(node));
+        /* Deblocking must know of any change to a moved block. */
+        activity += MAX(hybrid_activity(residual, hybrid_area_bits(node)),
+                        block->mode == HYBRID_MOVED && residual->count);
         KERNELS(canvas->picture->ctx, hybrid_predict)
             ->put(samples[i].at, &pose, hybrid_sample(canvas, plane, node->x, node->y),
                   canvas->stride);
@@ -167,4 +169,7 @@ void hybrid_reconstruct(const HybridSite *site, const HybridLeaf *leaf, HybridSa
                                    .activity = MIN(activity, UINT16_MAX),
                                    .vector = block->vector});
     if (block->mode == HYBRID_COPY) hybrid_remember_vector(site->tile, site->tree, block->vector);
+    if (canvas->picture->references && site->tree == HYBRID_LUMA)
+        hybrid_fill_motions(canvas, node,
+                            block->mode == HYBRID_MOVED ? block->motion : site->likely_motions[0]);
 }

@@ -142,7 +142,7 @@ void hybrid_code_residuals(const HybridSite *site, HybridLeaf *leaf) {
             code_by_forecasts(site, &leaf->residuals[i]);
         } else {
             HybridScan scan;
-            hybrid_start_scan(&scan, site, &pose, site->tree + i, block->transform, before);
+            hybrid_start_scan(&scan, site, &pose, site->tree + i, block, before);
             code_by_weights(site, &scan, &leaf->residuals[i]);
         }
     }

@@ -46,11 +46,15 @@ INLINE int hybrid_activity(const HybridResidual *residual, int area_bits) {
 
 /* `before` is plane 1's residual for plane 2, and else NULL. */
 INLINE void hybrid_start_scan(HybridScan *scan, const HybridSite *site, const HybridPose *pose,
-                              int plane, HybridTransform transform, const HybridResidual *before) {
+                              int plane, const HybridBlock *block, const HybridResidual *before) {
+    const HybridTransform transform = block->transform;
     const int family = transform == HYBRID_IDENTITY     ? 3
                        : hybrid_is_secondary(transform) ? 2
                                                         : transform != HYBRID_COSINES;
-    const int bearing = !pose->directed ? 0 : pose->turn >= -4 && pose->turn <= 4 ? 1 : 2;
+    const int bearing = block->mode == HYBRID_MOVED           ? 3
+                        : !pose->directed                     ? 0
+                        : pose->turn >= -4 && pose->turn <= 4 ? 1
+                                                              : 2;
     scan->width = 1 << pose->width_bits;
     scan->height = 1 << pose->height_bits;
     scan->size_class = hybrid_area_class(&site->node);

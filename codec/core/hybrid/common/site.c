@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "hybrid/common/motion.h"
+
 enum {
     EDGE_TAPS = 4, /* that a filter may reach past an edge's end */
     DIRECTIONS = HYBRID_LAST_DIRECTION - HYBRID_FIRST_DIRECTION, /* round the half circle */
@@ -95,6 +97,36 @@ static void list_vector(HybridSite *site, HybridVector vector) {
         site->likely_vectors[site->vector_count++] = vector;
 }
 
+/* Chroma's blocks are far larger than luma's here, so the middle alone would say little. */
+static void survey_luma(HybridSite *site) {
+    const HybridCanvas *canvas = &site->tile->canvas;
+    const HybridNode *node = &site->node;
+    const HybridCell *row = hybrid_cell(canvas, HYBRID_LUMA, node->x, node->y);
+    int sum = 0, unmoved = 0;
+    for (int y = 0; y < hybrid_height(node) / HYBRID_CELL; y++, row += canvas->cell_stride) {
+        for (int x = 0; x < hybrid_width(node) / HYBRID_CELL; x++) {
+            sum += row[x].activity;
+            unmoved += row[x].mode != HYBRID_MOVED;
+        }
+    }
+    const int cells = 1 << (hybrid_area_bits(node) - 2 * HYBRID_CELL_BITS);
+    site->luma_activity = ceil_div(sum, cells);
+    site->unmoved_neighbors = ceil_div(3 * unmoved, cells);
+}
+
+static void survey_motion(HybridSite *site, const HybridCell **neighbors, int count) {
+    site->unmoved_neighbors = site->likely_neighbors = site->motion_count = 0;
+    if (site->tree == HYBRID_CHROMA) {
+        survey_luma(site);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        if (neighbors[i]->mode != HYBRID_MOVED) site->unmoved_neighbors++;
+        else site->likely_neighbors += neighbors[i]->variant == HYBRID_LIKELY_MOTION;
+    }
+    hybrid_list_motions(site);
+}
+
 void hybrid_survey(HybridSite *site, HybridTile *tile, HybridTree tree, const HybridNode *node) {
     const HybridCanvas *canvas = &tile->canvas;
     const HybridHeader *header = &tile->picture->header;
@@ -134,6 +166,7 @@ void hybrid_survey(HybridSite *site, HybridTile *tile, HybridTree tree, const Hy
     site->neighbors >>= count - own == 2;
     site->copy_neighbors = MIN(site->copy_neighbors, 3);
     list_modes(site, modes, count);
+    if (tile->picture->references) survey_motion(site, cells + own, count - own);
     if (!(header->tools & HYBRID_TOOL_COPY)) return;
     for (int i = 0; i < HYBRID_LIKELY_VECTORS; i++) list_vector(site, tile->recent[tree][i]);
 }

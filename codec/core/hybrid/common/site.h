@@ -34,6 +34,11 @@ typedef struct {
     uint8_t likely_modes[HYBRID_LIKELY_MODES];
     int vector_count;
     HybridVector likely_vectors[HYBRID_LIKELY_VECTORS];
+
+    /* In a moved frame. */
+    int unmoved_neighbors, likely_neighbors;
+    int motion_count; /* 0 for chroma */
+    HybridMotion likely_motions[HYBRID_LIKELY_MOTIONS];
 } HybridSite;
 
 /* The site starts zeroed, and serves one leaf after another. */

@@ -6,14 +6,15 @@
 #include "indices/stream.h"
 
 /* Pictures differ more in their splits and modes than in their indices, so these chances move
- * faster. */
-enum { HYBRID_ADAPTATION_BITS = 7 };
+ * faster, and faster still in the short streams of moved frames. */
+enum { HYBRID_ADAPTATION_BITS = 7, HYBRID_MOVED_ADAPTATION_BITS = 5 };
 
 typedef struct HybridSampler HybridSampler;
 
 typedef struct {
     IndexStream indices; /* with a set of chances for each tree */
     HybridChances chances[HYBRID_TREES];
+    int adaptation_bits;
 
     /* While this is set nothing is written, and `bits` grows. It has the bits of a 0 and of a 1 for
      * each decision of both trees. */
@@ -24,7 +25,7 @@ typedef struct {
 } HybridStream;
 
 /* Once `indices` has been started. */
-void hybrid_reset_chances(HybridStream *stream, const HybridModel *model);
+void hybrid_reset_chances(HybridStream *stream, const HybridModel *model, int set);
 
 void hybrid_sample_decision(HybridSampler *sampler, int decision, bool bit);
 
@@ -48,7 +49,7 @@ INLINE bool hybrid_code_decision(HybridStream *stream, int32_t *chance, bool bit
         if (stream->sampler)
             hybrid_sample_decision(stream->sampler, hybrid_decision_of(stream, chance), bit);
     }
-    index_adapt_by(chance, bit, HYBRID_ADAPTATION_BITS);
+    index_adapt_by(chance, bit, stream->adaptation_bits);
     return bit;
 }
 

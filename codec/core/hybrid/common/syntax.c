@@ -1,5 +1,7 @@
 #include "hybrid/common/syntax.h"
 
+#include "hybrid/common/motion.h"
+
 #define BIT(n) (1u << (n))
 
 unsigned hybrid_allowed_splits(const HybridTile *tile, const HybridNode *node) {
@@ -104,6 +106,10 @@ static int code_mode(const HybridSite *site, int mode) {
     HybridStream *stream = &site->tile->stream;
     HybridChances *c = site->chances;
     const int size = hybrid_area_class(&site->node);
+    if (site->tile->picture->references &&
+        hybrid_code_decision(stream, &c->moved[size][site->unmoved_neighbors],
+                             mode == HYBRID_MOVED))
+        return HYBRID_MOVED;
     if ((site->tile->picture->header.tools & HYBRID_TOOL_COPY) &&
         hybrid_code_decision(stream, &c->copy[site->copy_neighbors], mode == HYBRID_COPY))
         return HYBRID_COPY;
@@ -125,6 +131,10 @@ void hybrid_code_prediction(const HybridSite *site, HybridBlock *block) {
     HybridChances *c = site->chances;
     const int tools = site->tile->picture->header.tools, size = hybrid_area_class(&site->node);
     block->mode = (uint8_t)code_mode(site, block->mode);
+    if (block->mode == HYBRID_MOVED) {
+        if (site->tree == HYBRID_LUMA) hybrid_code_motion(site, block);
+        return;
+    }
     if (block->mode == HYBRID_COPY) block->vector = code_vector(site, block->vector);
     if (hybrid_is_direction(block->mode) && (tools & HYBRID_TOOL_VARIANTS))
         block->variant =
@@ -142,6 +152,12 @@ void hybrid_code_prediction(const HybridSite *site, HybridBlock *block) {
 bool hybrid_code_coded(const HybridSite *site, const HybridBlock *block, int plane, bool before,
                        bool coded) {
     const int which = plane == 2 ? 1 + before : 0, size = hybrid_area_class(&site->node);
+    if (block->mode == HYBRID_MOVED) {
+        const int sort = plane == 0 ? block->variant : which;
+        const int near = hybrid_activity_class(site->neighbors + site->luma_activity);
+        return hybrid_code_decision(&site->tile->stream,
+                                    &site->chances->coded_moved[sort][size][near], coded);
+    }
     const int expected = site->neighbors + (site->roughness[plane] + site->luma_activity) / 8;
     int32_t *chance = block->mode == HYBRID_COPY
                           ? &site->chances->coded_copy[which][size]
@@ -166,7 +182,7 @@ HybridTransform hybrid_code_transform(const HybridSite *site, const HybridBlock 
     static const unsigned QUESTIONS[] = {
         BIT(HYBRID_IDENTITY), SECONDARY,         BIT(HYBRID_SECONDARY), BIT(HYBRID_SECONDARY + 1),
         WITH_SINES,           BIT(HYBRID_SINES), BIT(HYBRID_SINES_DOWN)};
-    const int sort = block->mode == HYBRID_COPY ? 2 : hybrid_is_direction(block->mode);
+    const int sort = block->mode >= HYBRID_COPY ? 2 : hybrid_is_direction(block->mode);
     int32_t *chances = site->chances->transform[sort][hybrid_area_class(&site->node)];
     unsigned allowed = hybrid_allowed_transforms(&site->tile->picture->header);
     for (int i = 0; i < COUNT_OF(QUESTIONS); i++)

@@ -32,9 +32,14 @@ static void reset_forecaster(HybridForecaster *f, const HybridModel *model) {
 
 void hybrid_start_tile(HybridTile *tile, HybridCanvas canvas) {
     tile->canvas = canvas;
-    hybrid_reset_chances(&tile->stream, tile->picture->model);
+    hybrid_reset_chances(&tile->stream, tile->picture->model, tile->picture->header.priors);
     if (tile->forecaster) reset_forecaster(tile->forecaster, tile->picture->model);
     memset(tile->recent, 0, sizeof tile->recent);
+}
+
+void hybrid_start_tree(HybridTile *tile, HybridTree tree, const HybridNode *root) {
+    if (tree == HYBRID_CHROMA && tile->picture->references)
+        hybrid_move_chroma(&tile->canvas, root, &tile->moved);
 }
 
 int hybrid_guess_map(const HybridTile *tile, int column, int row) {

@@ -1,7 +1,7 @@
 /* A tile that is being decoded, or encoded: an encoder decodes what it writes. */
 #pragma once
 
-#include "hybrid/common/canvas.h"
+#include "hybrid/common/move.h"
 #include "hybrid/common/stream.h"
 #include "indices/masking.h"
 
@@ -18,6 +18,7 @@ typedef struct {
     HybridForecaster *forecaster; /* NULL if the header has no forecasts */
     uint8_t *map;                 /* of masking, row by row; NULL if the header has none */
     HybridVector recent[HYBRID_TREES][HYBRID_LIKELY_VECTORS]; /* of copies, from the latest */
+    HybridMovedRoot moved; /* of the root in hand, once its luma is done */
 } HybridTile;
 
 /* Makes room for any tile. */
@@ -38,6 +39,9 @@ int hybrid_masking_of(const HybridTile *tile, const HybridNode *node);
 INLINE HybridNode hybrid_root(int x, int y) {
     return (HybridNode){x, y, HYBRID_ROOT_BITS, HYBRID_ROOT_BITS, .right = HYBRID_ROOT};
 }
+
+/* Before each tree of a root. */
+void hybrid_start_tree(HybridTile *tile, HybridTree tree, const HybridNode *root);
 
 INLINE bool hybrid_is_outside(const HybridTile *tile, const HybridNode *node) {
     return node->x >= tile->canvas.width || node->y >= tile->canvas.height;

@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "hybrid/decode/deblock.h"
 
 /* One sample of each of the four lines that cross a cell's edge. */
@@ -63,6 +65,20 @@ INLINE int changed_bits(const HybridCell *cell, bool upright) {
     return clamp(side_bits - 2, 0, bit_length(MAX_CHANGED) - 1);
 }
 
+INLINE bool is_only_moved(const HybridCell *cell) {
+    return cell->mode == HYBRID_MOVED && cell->activity == 0;
+}
+
+INLINE bool move_alike(const HybridMotion *a, const HybridMotion *b) {
+    const int half = 1 << (HYBRID_MOTION_BITS - 1);
+    bool alike = true;
+    UNROLL for (int tense = 0; tense < HYBRID_TENSES; tense++) alike &=
+        a->references[tense] == b->references[tense] &&
+        abs(a->vectors[tense].x - b->vectors[tense].x) < half &&
+        abs(a->vectors[tense].y - b->vectors[tense].y) < half;
+    return alike;
+}
+
 INLINE void smooth_row(const HybridCanvas *canvas, int plane, int y, bool upright) {
     const HybridPicture *picture = canvas->picture;
     const HybridTree tree = plane == 0 ? HYBRID_LUMA : HYBRID_CHROMA;
@@ -72,7 +88,13 @@ INLINE void smooth_row(const HybridCanvas *canvas, int plane, int y, bool uprigh
     for (int x = upright ? HYBRID_CELL : 0; x < canvas->width; x += HYBRID_CELL) {
         const HybridCell *cell = hybrid_cell(canvas, tree, x, y);
         if (!(cell->edges & sort)) continue;
-        const HybridCell *other = cell - (upright ? 1 : canvas->cell_stride);
+        const ptrdiff_t back = upright ? 1 : canvas->cell_stride;
+        const HybridCell *other = cell - back;
+        if (is_only_moved(cell) && is_only_moved(other)) {
+            /* Such a seam was smoothed in the frame that it comes from. */
+            const HybridMotion *motion = hybrid_motion_at(canvas, x, y);
+            if (move_alike(motion, motion - back)) continue;
+        }
         if (masking != MIN(cell->masking, other->masking)) {
             masking = MIN(cell->masking, other->masking);
             int step =

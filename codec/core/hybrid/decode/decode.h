@@ -19,3 +19,8 @@ void hybrid_close_planes(HybridPlanes *planes);
 
 /* Writes the colours of the window at (left, top) that `out` has the size of. */
 Status hybrid_decode(Context *ctx, const HybridFile *file, int left, int top, const Image *out);
+
+/* Decodes all of a keyframe or a moved frame into one that is open, for others to refer to. `bits`
+ * gets what each part took. */
+Status hybrid_decode_frame(Context *ctx, const HybridFile *file, int64_t number, HybridFrame *frame,
+                           int64_t bits[HYBRID_PARTS]);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/payload.h"
-#include "hybrid/common/picture.h"
+#include "hybrid/common/frame.h"
 
 typedef struct {
     /* The caller sets these, and zeroes the rest. */
@@ -10,6 +10,7 @@ typedef struct {
     const HybridModel *model;
     Image shape; /* no pixels */
     bool cut;    /* the payload is known to end early: decode what there is */
+    const HybridReferences *references; /* of a moved frame, which is never cut */
 
     HybridFiltering filtering;
     HybridHeader header;

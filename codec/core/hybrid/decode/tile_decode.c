@@ -22,7 +22,7 @@ static bool decode_leaf(HybridTileDecoder *d, HybridTree tree, const HybridNode 
     *block = (HybridBlock){0};
     hybrid_survey(&d->site, &d->tile, tree, node);
     hybrid_code_prediction(&d->site, block);
-    count_as(d, HYBRID_PART_MODES);
+    count_as(d, block->mode == HYBRID_MOVED ? HYBRID_PART_MOTION : HYBRID_PART_MODES);
     if (block->mode == HYBRID_COPY && !hybrid_may_copy(&d->tile, node, block->vector)) return false;
     hybrid_predict(&d->site, block, d->samples);
     hybrid_code_residuals(&d->site, &d->leaf);
@@ -64,7 +64,7 @@ Status hybrid_decode_tile(HybridTileDecoder *d, HybridCanvas canvas, const uint8
     const HybridPicture *picture = d->tile.picture;
     Context *ctx = picture->ctx;
     IndexStream *stream = &d->tile.stream.indices;
-    index_start_reading(stream, ctx, picture->model->index_priors[HYBRID_LUMA], data, size);
+    index_start_reading(stream, ctx, picture->model->priors[0].indices[HYBRID_LUMA], data, size);
     hybrid_start_tile(&d->tile, canvas);
     d->counted = position_of(&stream->decoder);
     TRY(hybrid_code_map(&d->tile));
@@ -74,8 +74,10 @@ Status hybrid_decode_tile(HybridTileDecoder *d, HybridCanvas canvas, const uint8
         for (int x = 0; x < canvas.width; x += HYBRID_ROOT) {
             const HybridNode root = hybrid_root(x, y);
             bool sound = !has_run_out(&stream->decoder, cut);
-            for (int tree = 0; sound && tree < hybrid_trees(picture); tree++)
+            for (int tree = 0; sound && tree < hybrid_trees(picture); tree++) {
+                hybrid_start_tree(&d->tile, tree, &root);
                 sound = decode_node(d, tree, &root);
+            }
             if (has_run_out(&stream->decoder, cut)) {
                 if (!cut) return hybrid_damaged(ctx, "the stream of a tile is too short");
                 flatten_root(&canvas, &root);

@@ -6,6 +6,7 @@
 #include "hybrid/common/syntax.h"
 #include "hybrid/encode/matcher.h"
 #include "hybrid/encode/measure.h"
+#include "hybrid/encode/motion_search.h"
 #include "hybrid/encode/trial.h"
 
 /* A margin is never less than this many bits. */
@@ -32,9 +33,14 @@ static bool is_hopeless(const HybridSearch *s, const HybridShortlist *list, floa
            list->at[0].cost * (1 + s->recipe->effort.block_margin) + s->rate_weight * LEAST_MARGIN;
 }
 
+static float estimate_block(HybridSearch *s, HybridBlock *block) {
+    const float cost = hybrid_try_prediction(s, block, true);
+    return cost + hybrid_try_transform(s, block->transform);
+}
+
 static void try_block(Scout *scout, HybridBlock block) {
-    float cost = hybrid_try_prediction(scout->search, &block, true);
-    offer(scout->list, block, cost + hybrid_try_transform(scout->search, block.transform));
+    const float cost = estimate_block(scout->search, &block);
+    offer(scout->list, block, cost);
 }
 
 static void try_mode(Scout *scout, int mode) {
@@ -119,7 +125,56 @@ static void try_transforms(Scout *scout, HybridCandidate candidate) {
     }
 }
 
-void hybrid_glance(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
+/* To the moved block in hand. Where it does not, the other predictions hardly win. */
+static bool planar_comes_close(HybridSearch *s) {
+    const HybridMoveKernels *kernels = KERNELS(s->tile.picture->ctx, hybrid_move);
+    const HybridPose pose = hybrid_pose(&s->site.node, HYBRID_MOVED);
+    const int area = 1 << hybrid_area_bits(&s->site.node);
+    float moved = 0, planar = 0;
+    for (int i = 0; i < hybrid_planes_of(s->tree); i++) {
+        const int16_t *wanted = s->wanted[false][i].at;
+        HybridSamples predicted;
+        KERNELS(s->tile.picture->ctx, hybrid_predict)
+            ->predict(&s->site, s->tree + i, &(HybridBlock){HYBRID_PLANAR}, &pose, predicted.at);
+        planar += (float)kernels->distance(wanted, predicted.at, area);
+        moved += (float)kernels->distance(wanted, s->predicted[i].at, area);
+    }
+    return planar < moved * s->recipe->motion.unmoved_margin;
+}
+
+/* Fills in the list of a moved frame's node. Returns whether other blocks are worth a try. */
+static bool list_moved(HybridSearch *s, const HybridBlock *hint, bool search,
+                       HybridShortlist *list) {
+    HybridMotion motions[HYBRID_MAX_MOTIONS] = {0};
+    const HybridMotion *start = hint && hint->mode == HYBRID_MOVED ? &hint->motion : NULL;
+    const int count = s->tree == HYBRID_LUMA ? hybrid_find_motions(s, start, search, motions) : 1;
+    list->count = 0;
+    /* The likeliest to win comes last, and so stays in hand. */
+    for (int i = count - 1; i >= 0; i--) {
+        HybridBlock block = {HYBRID_MOVED, .motion = motions[i]};
+        const float cost = estimate_block(s, &block);
+        offer(list, block, cost);
+    }
+    const float least = list->plain_cost = list->at[0].cost;
+    if (hybrid_is_calm(s, least)) return false;
+    return s->matcher || planar_comes_close(s);
+}
+
+typedef void ListUnmoved(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list);
+
+static void list_all(HybridSearch *s, const HybridBlock *hint, bool search,
+                     ListUnmoved *list_unmoved, HybridShortlist *list) {
+    if (!s->recipe->references) {
+        list_unmoved(s, hint, list);
+    } else if (list_moved(s, hint, search, list)) {
+        HybridShortlist others;
+        list_unmoved(s, hint, &others);
+        for (int i = 0; i < others.count; i++) offer(list, others.at[i].block, others.at[i].cost);
+        list->plain_cost = MIN(list->plain_cost, others.plain_cost);
+    }
+}
+
+static void glance_unmoved(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
     Scout scout = {s, list, hint->slope_kind};
     list->count = 0;
     try_mode(&scout, HYBRID_PLANAR);
@@ -139,7 +194,11 @@ void hybrid_glance(HybridSearch *s, const HybridBlock *hint, HybridShortlist *li
     list->plain_cost = list->at[0].cost;
 }
 
-void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
+void hybrid_glance(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
+    list_all(s, hint, true, glance_unmoved, list);
+}
+
+static void scout_unmoved(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
     const HybridEffort *effort = &s->recipe->effort;
     Scout scout = {s, list};
     list->count = 0;
@@ -160,7 +219,16 @@ void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *lis
     for (int i = 0; i < MIN(best.count, effort->varied) && !is_hopeless(s, list, best.at[i].cost);
          i++)
         try_variants(&scout, best.at[i].block);
-    best = *list;
+}
+
+void hybrid_scout(HybridSearch *s, const HybridBlock *hint, HybridShortlist *list) {
+    const HybridEffort *effort = &s->recipe->effort;
+    /* A hint comes from a glance, which has searched for motion. */
+    list_all(s, hint, !hint, scout_unmoved, list);
+    if (s->recipe->references && hybrid_is_calm(s, list->at[0].cost)) return;
+
+    Scout scout = {s, list};
+    const HybridShortlist best = *list;
     for (int i = 0; i < MIN(best.count, effort->turned) && !is_hopeless(s, &best, best.at[i].cost);
          i++)
         try_transforms(&scout, best.at[i]);
@@ -174,11 +242,7 @@ HybridLeaf *hybrid_settle(HybridSearch *s, HybridShortlist *list, int count, flo
     *least = INFINITY;
     for (int i = 0; i < MIN(count, list->count); i++) {
         trial->block = list->at[i].block;
-        float cost = hybrid_try_prediction(s, &trial->block, false);
-        if (hybrid_try_transform(s, trial->block.transform) == INFINITY) {
-            trial->block.transform = HYBRID_COSINES; /* other neighbours have left too much */
-            hybrid_try_transform(s, HYBRID_COSINES);
-        }
+        float cost = hybrid_take_up(s, &trial->block);
         cost += hybrid_try_levels(s, trial);
         is_in_hand = i == 0 || cost < *least;
         if (!is_in_hand) continue;
@@ -193,5 +257,15 @@ HybridLeaf *hybrid_settle(HybridSearch *s, HybridShortlist *list, int count, flo
     list->at[0] = won;
     if (!is_in_hand) hybrid_try_prediction(s, &best->block, false);
     hybrid_reconstruct(&s->site, best, s->predicted);
+    s->has_values = false;
     return best;
+}
+
+HybridLeaf *hybrid_settle_bare(HybridSearch *s, HybridBlock block) {
+    HybridLeaf *leaf = &s->leaves[0];
+    leaf->block = block;
+    leaf->residuals[0].count = leaf->residuals[1].count = 0;
+    hybrid_try_prediction(s, &leaf->block, false);
+    hybrid_reconstruct(&s->site, leaf, s->predicted);
+    return leaf;
 }

@@ -10,5 +10,9 @@ void hybrid_glance(HybridSearch *s, const HybridBlock *hint, HybridShortlist *sh
 
 /* Takes the first `count` of a shortlist, which may have been drawn up among other neighbours.
  * The winner moves to its front.
- * Returns the winner, which is one of the search's leaves, with its cost. */
+ * Returns the winner, which is one of the search's leaves, with its cost. The search's predictions
+ * then hold its decoded samples. */
 HybridLeaf *hybrid_settle(HybridSearch *s, HybridShortlist *shortlist, int count, float *cost);
+
+/* The same for a block that is to have no coefficients. */
+HybridLeaf *hybrid_settle_bare(HybridSearch *s, HybridBlock block);

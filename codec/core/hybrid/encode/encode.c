@@ -16,9 +16,23 @@ static bool is_within(float value, float least, float most) {
     return value >= least && value <= most;
 }
 
+void hybrid_refer(HybridRecipe *recipe, const HybridReferences *references) {
+    uint8_t changes[HYBRID_MAX_CHANGE_BYTES];
+    hybrid_write_changes(&recipe->header, changes);
+    recipe->header = references->frames[HYBRID_PAST][0]->header;
+    hybrid_read_changes(changes, &recipe->header);
+    recipe->references = references;
+}
+
+static bool motion_effort_is_valid(const HybridMotionEffort *effort) {
+    return effort->looked > 0 && effort->tried > 0 && is_within(effort->stride, 0, 256) &&
+           is_within(effort->ways, 0, 8);
+}
+
 bool hybrid_recipe_is_valid(const HybridRecipe *r) {
     const HybridEffort *effort = &r->effort;
     bool valid = hybrid_header_is_valid(&r->header) && r->header.step >= LEAST_LOG_STEP;
+    valid &= r->references ? motion_effort_is_valid(&r->motion) : r->header.priors == 0;
     for (int i = 0; i < 3 * HYBRID_KNOTS; i++)
         valid &= r->header.curves[i / HYBRID_KNOTS][i % HYBRID_KNOTS] >= LEAST_KNOT;
     for (int i = 0; i < 9; i++) valid &= is_within(r->analysis[i / 3][i % 3], -8, 8);
@@ -69,7 +83,8 @@ static Status open_worker(Worker *w, const HybridPicture *picture) {
     TRY(hybrid_open_canvas(&w->source, picture, area_width(largest), area_height(largest)));
     TRY(hybrid_open_canvas(&w->decoded, picture, area_width(largest), area_height(largest)));
     TRY(hybrid_open_tile(&w->search.tile, picture));
-    if (picture->header.tools & HYBRID_TOOL_COPY) TRY(hybrid_open_matcher(&w->search));
+    if ((picture->header.tools & HYBRID_TOOL_COPY) && w->search.recipe->effort.copies > 0)
+        TRY(hybrid_open_matcher(&w->search));
     return hybrid_open_trees(&w->search);
 }
 
@@ -106,13 +121,16 @@ static Status encode_tile(void *shared, int job, int worker) {
     const int column = job % picture->tiles_across, row = job / picture->tiles_across;
     const Area area = hybrid_samples_of(picture, (Area){{column, column + 1}, {row, row + 1}});
     const Area own = area_of_size(area_width(area), area_height(area));
+    w->decoded.left = area.x.start;
+    w->decoded.top = area.y.start;
     s->source = hybrid_view(&w->source, own);
     load_source(s, e->image, area);
 
     TRY(index_start_writing(&s->tile.stream.indices, picture->ctx,
-                            picture->model->index_priors[HYBRID_LUMA]));
+                            picture->model->priors[0].indices[HYBRID_LUMA]));
     hybrid_start_tile(&s->tile, hybrid_view(&w->decoded, own));
     s->tile.stream.sampler = e->sampler;
+    memset(s->priced_at, 0, sizeof s->priced_at);
     if (s->matcher) hybrid_start_matcher(s);
     if (s->tile.map) TRY(hybrid_choose_masking(s));
     TRY(hybrid_code_map(&s->tile));
@@ -129,12 +147,21 @@ static Status encode_tile(void *shared, int job, int worker) {
     return index_finish_writing(&s->tile.stream.indices, false, &e->streams[job]);
 }
 
-static Status write_payload(Context *ctx, Encoding *e, int tiles, Buffer *out) {
+static Status write_header(Context *ctx, HybridPicture *picture, Buffer *out) {
+    if (picture->references) {
+        uint8_t changes[HYBRID_MAX_CHANGE_BYTES];
+        return buffer_append(ctx, out, changes, hybrid_write_changes(&picture->header, changes));
+    }
     IndexStream stream;
-    TRY(index_start_writing(&stream, ctx, e->picture->model->index_priors[HYBRID_CHROMA]));
-    hybrid_code_header(&stream, &e->picture->header, e->picture->planes);
-    TRY(index_finish_writing(&stream, true, out));
-    for (int i = 0; i < tiles; i++) TRY(buffer_append_varint(ctx, out, e->streams[i].size));
+    TRY(index_start_writing(&stream, ctx, picture->model->priors[0].indices[HYBRID_CHROMA]));
+    hybrid_code_header(&stream, &picture->header, picture->planes);
+    return index_finish_writing(&stream, true, out);
+}
+
+static Status write_payload(Context *ctx, Encoding *e, int tiles, Buffer *out) {
+    TRY(write_header(ctx, e->picture, out));
+    const int given = tiles - hybrid_implies_last_length(e->picture->references, e->image);
+    for (int i = 0; i < given; i++) TRY(buffer_append_varint(ctx, out, e->streams[i].size));
     for (int i = 0; i < tiles; i++) {
         TRY(buffer_append(ctx, out, e->streams[i].data, e->streams[i].size));
         memory_release(ctx, e->streams[i].data);
@@ -149,7 +176,8 @@ Status hybrid_encode(Context *ctx, const Image *image, const HybridRecipe *recip
         return context_fail(ctx, STATUS_INVALID, "the picture has too many tiles");
     Encoding e = {image, .sampler = sampler};
     HybridScales *scales;
-    TRY(hybrid_open_picture(ctx, recipe->model, &recipe->header, image, &e.picture));
+    TRY(hybrid_open_picture(ctx, recipe->model, &recipe->header, recipe->references, image,
+                            &e.picture));
     TRY(make_scales(e.picture, &scales));
     const int tiles = e.picture->tiles_across * e.picture->tiles_down;
     const int workers = sampler ? 1 : jobs_worker_count(ctx, tiles);

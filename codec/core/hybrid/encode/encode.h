@@ -2,6 +2,7 @@
 #pragma once
 
 #include "hybrid/common/sampler.h"
+#include "hybrid/encode/tracking.h"
 
 enum { HYBRID_MAX_SHORTLIST = 16 };
 
@@ -21,6 +22,24 @@ typedef struct {
     int least_flat_split; /* the least area at which a block with no coefficients may be split */
     int copies;           /* how many places with the same samples are tried */
 } HybridEffort;
+
+/* The same, for what only a moved frame has. */
+typedef struct {
+    int looked;         /* how many of the likely motions are looked at */
+    int tried;          /* how many of the best motions have their coefficients estimated */
+    int stride;         /* the first of a descent, in the units of vectors */
+    int ways;           /* in which a descent looks: 4, or 8 with the diagonals */
+    int turns;          /* how often one vector of a pair is moved */
+    bool far;           /* whether it looks in the far frames */
+    bool mirrors;       /* and for mirrored pairs */
+    int least_split[2]; /* the least area at which a moved block may be split, by tree */
+    /* So many bits, and so many for each sample. A node that costs less than the first has nothing
+     * more tried. One below the second is not split, unless it has coefficients and half of that.
+     */
+    float calm_bits[2], split_bits[2];
+    float unmoved_margin; /* the ratio of errors within which planar must come for others to be
+                             tried */
+} HybridMotionEffort;
 
 /* Activity is a weighted mean square of luma's details. A square's value is `slope` times the
  * base-2 logarithm of one plus its activity. Any numbers give a valid map. */
@@ -43,7 +62,16 @@ typedef struct {
     float estimate[2];
     HybridEffort effort;
     HybridMaskingRecipe masking;
+    const float *offsets; /* added to each square of the whole picture's map; may be NULL */
+
+    /* Only for a moved frame. */
+    const HybridReferences *references;
+    const HybridTrack *tracks[HYBRID_TENSES]; /* to the near frames, as far as it has them */
+    HybridMotionEffort motion;
 } HybridRecipe;
+
+/* Makes it the recipe of a moved frame, with what such a frame keeps of its header. */
+void hybrid_refer(HybridRecipe *recipe, const HybridReferences *references);
 
 bool hybrid_recipe_is_valid(const HybridRecipe *recipe);
 

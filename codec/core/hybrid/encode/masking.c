@@ -35,6 +35,15 @@ static float patch_activity(const HybridSearch *s, int left, int top) {
     return activity;
 }
 
+static float offset_at(const HybridSearch *s, int column, int row) {
+    if (!s->recipe->offsets) return 0;
+    const HybridTile *tile = &s->tile;
+    const int bits = tile->picture->header.map_bits;
+    const size_t columns = hybrid_map_side(tile, tile->picture->shape.width);
+    return s->recipe->offsets[((tile->canvas.top >> bits) + row) * columns +
+                              (tile->canvas.left >> bits) + column];
+}
+
 Status hybrid_choose_masking(HybridSearch *s) {
     HybridTile *tile = &s->tile;
     Context *ctx = tile->picture->ctx;
@@ -52,6 +61,7 @@ Status hybrid_choose_masking(HybridSearch *s) {
         for (int column = 0; column < columns; column++) {
             float ideal =
                 masking_ideal(&activity, column, row, patches, recipe->smoothing, recipe->slope);
+            ideal = clampf(ideal + offset_at(s, column, row), 0, MASKING_MAX_VALUE);
             tile->map[row * columns + column] =
                 masking_round(ideal, hybrid_guess_map(tile, column, row), recipe->stickiness);
         }

@@ -122,7 +122,8 @@ static float quantize(HybridSearch *s, HybridScan *scan, const float *values, fl
         ViterbiStep *by_row = steps + scan->place - rows.start;
         for (int y = rows.start; y < rows.end; y++) {
             const float value = values[y * (scan->width - 1) + scan->diagonal];
-            const IndexRates rates = index_rates(&s->index_costs, hybrid_bins(scan, y), value);
+            const IndexRates rates =
+                index_rates(&s->index_costs[s->tree], hybrid_bins(scan, y), value);
             totals = viterbi_advance(totals, &rates, fabsf(value), &by_row[y]);
         }
 

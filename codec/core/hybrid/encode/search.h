@@ -57,7 +57,8 @@ typedef struct {
     HybridTree tree;
     float rate_weight;
     float decision_costs[HYBRID_TREES * HYBRID_DECISIONS][2]; /* in bits */
-    IndexCosts index_costs;
+    IndexCosts index_costs[HYBRID_TREES];
+    size_t priced_at[HYBRID_TREES]; /* the length of the stream then, plus 1; or 0 in a new tile */
 
     /* For the node in hand. */
     HybridSite site;
@@ -68,12 +69,20 @@ typedef struct {
     HybridVector recent_before[HYBRID_LIKELY_VECTORS]; /* the tile's, before it was settled */
 
     /* For the block in hand. */
+    HybridBlock in_hand;
+    bool has_values; /* whether they and the predictions are those of that very block */
     HybridPose pose;
     HybridSamples predicted[2];
     HybridValues values[2];
     HybridLeaf leaves[2];
     ViterbiStep steps[HYBRID_MAX_AREA];
 } HybridSearch;
+
+/* Whether the node in hand, in a moved frame, costs too little for more search to pay. */
+INLINE bool hybrid_is_calm(const HybridSearch *s, float cost) {
+    const float *bits = s->recipe->motion.calm_bits;
+    return cost < s->rate_weight * (bits[0] + bits[1] * (1 << hybrid_area_bits(&s->site.node)));
+}
 
 /* While the search goes on, the stream only adds up costs. This takes them off it. */
 INLINE float hybrid_take_cost(HybridSearch *s) {

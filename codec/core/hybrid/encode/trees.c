@@ -17,6 +17,8 @@ enum {
     /* Room in the stream, as so many indices, for a leaf's own decisions and the splits above it.
      */
     LEAF_OVERHEAD = 16,
+    BYTES_PER_PRICING = 100,
+    SPOT_STEPS = 5, /* an error of more in one sample is worth the bits to mend it */
 };
 
 /* What is known of a rectangle of the root. Each stamp is current if it equals the search's. */
@@ -30,6 +32,7 @@ typedef struct {
 typedef struct {
     int16_t samples[2][HYBRID_MAX_AREA];
     HybridCell cells[CELLS * CELLS];
+    HybridMotion motions[CELLS * CELLS];
     HybridBlock blocks[CELLS * CELLS];
     HybridVector recent[HYBRID_LIKELY_VECTORS];
 } Snapshot;
@@ -77,6 +80,10 @@ static void exchange(HybridSearch *s, const HybridNode *node, Snapshot *kept, bo
     exchange_rows(kept->cells, hybrid_cell(canvas, s->tree, node->x, node->y),
                   canvas->cell_stride * sizeof(HybridCell), columns * sizeof(HybridCell), rows,
                   saving);
+    if (canvas->motions && s->tree == HYBRID_LUMA)
+        exchange_rows(kept->motions, hybrid_motion_at(canvas, node->x, node->y),
+                      canvas->cell_stride * sizeof(HybridMotion), columns * sizeof(HybridMotion),
+                      rows, saving);
     exchange_rows(kept->blocks, block_of(s, node), sizeof s->trees->blocks[0],
                   columns * sizeof(HybridBlock), rows, saving);
     exchange_rows(kept->recent, s->tile.recent[s->tree], 0, sizeof kept->recent, 1, saving);
@@ -123,14 +130,16 @@ static float try_splits(HybridSearch *s, const HybridNode *node, unsigned allowe
     Memo *memo = memo_of(s, node);
     float estimates[HYBRID_SPLITS];
     float least = split_cost(s, node, HYBRID_LEAF) + memo->shortlist.plain_cost;
+    /* A glance at moved parts takes about as long as following them, so it is only for ranking. */
+    const bool is_direct = s->recipe->references && __builtin_popcount(allowed) == 2;
     for (HybridSplit split = HYBRID_LEAF + 1; split < HYBRID_SPLITS; split++) {
         /* Three parts are not worth a look where two were far off. */
         const bool is_three = split >= HYBRID_THREE_COLUMNS;
         const HybridSplit two = split - (HYBRID_THREE_COLUMNS - HYBRID_TWO_COLUMNS);
         const bool hopeless = is_three && estimates[two] > least * (1 + 2 * effort->split_margin) +
                                                                s->rate_weight * 8;
-        estimates[split] =
-            (allowed >> split & 1) && !hopeless ? estimate_split(s, node, split) : INFINITY;
+        if (!(allowed >> split & 1) || hopeless) estimates[split] = INFINITY;
+        else estimates[split] = is_direct ? least : estimate_split(s, node, split);
         least = MIN(least, estimates[split]);
     }
 
@@ -159,6 +168,39 @@ static float try_splits(HybridSearch *s, const HybridNode *node, unsigned allowe
     return cost;
 }
 
+/* These two are of the node in hand, once it has been settled as a leaf. */
+
+/* A star or a cursor adds little to the cost of a large block, and yet must not vanish. */
+static bool has_lost_a_spot(const HybridSearch *s) {
+    const HybridPicture *picture = s->tile.picture;
+    for (int i = 0; i < hybrid_planes_of(s->tree); i++) {
+        const int32_t step = hybrid_plain_step(picture, s->tree + i, s->site.step);
+        const int error = KERNELS(picture->ctx, hybrid_move)
+                              ->peak(s->wanted[false][i].at, s->predicted[i].at,
+                                     1 << hybrid_area_bits(&s->site.node));
+        if (error << INDEX_STEP_BITS > SPOT_STEPS * step) return true;
+    }
+    return false;
+}
+
+static bool is_worth_splitting(const HybridSearch *s, const HybridLeaf *leaf, float cost) {
+    const HybridNode *node = &s->site.node;
+    const int area = 1 << hybrid_area_bits(node);
+    const bool is_flat = hybrid_cell(&s->tile.canvas, s->tree, node->x, node->y)->activity == 0 &&
+                         leaf->residuals[0].count == 0;
+    if (leaf->block.mode != HYBRID_MOVED)
+        return !is_flat || area >= s->recipe->effort.least_flat_split;
+
+    const HybridMotionEffort *effort = &s->recipe->motion;
+    const float bits =
+        (effort->split_bits[0] + effort->split_bits[1] * area) * (is_flat ? 1 : 0.5f);
+    /* Other motions may pay where there is nothing to code, but chroma has none to choose. */
+    const bool has_choice = !is_flat || s->tree == HYBRID_LUMA || s->site.unmoved_neighbors;
+    return (has_choice && area >= effort->least_split[s->tree] && cost >= s->rate_weight * bits &&
+            !hybrid_is_calm(s, cost)) ||
+           has_lost_a_spot(s);
+}
+
 /* Leaves the best that it finds on the canvas, and returns its cost. */
 static float search(HybridSearch *s, const HybridNode *node, int depth) {
     assert(depth < MAX_DEPTH);
@@ -184,11 +226,7 @@ static float search(HybridSearch *s, const HybridNode *node, int depth) {
         hybrid_settle(s, &memo->shortlist, is_new ? effort->settled : effort->resettled, &cost);
     *block_of(s, node) = leaf->block;
     cost += split_cost(s, node, HYBRID_LEAF);
-
-    const bool is_flat = hybrid_cell(&s->tile.canvas, s->tree, node->x, node->y)->activity == 0 &&
-                         leaf->residuals[0].count == 0;
-    if (!is_new || allowed == 1 << HYBRID_LEAF) return cost;
-    if (is_flat && 1 << hybrid_area_bits(node) < effort->least_flat_split) return cost;
+    if (!is_new || allowed == 1 << HYBRID_LEAF || !is_worth_splitting(s, leaf, cost)) return cost;
     return try_splits(s, node, allowed, depth, cost);
 }
 
@@ -209,7 +247,10 @@ static Status write_node(HybridSearch *s, const HybridNode *node, HybridSampler 
     HybridShortlist chosen = {.count = 1, .at = {{*block_of(s, node)}}};
     if (sampler) hybrid_sample_block(s, chosen.at[0].block, sampler);
     float cost;
-    HybridLeaf *leaf = hybrid_settle(s, &chosen, 1, &cost);
+    const HybridCell *cell = hybrid_cell(&s->tile.canvas, s->tree, node->x, node->y);
+    HybridLeaf *leaf = cell->mode == HYBRID_MOVED && cell->activity == 0
+                           ? hybrid_settle_bare(s, chosen.at[0].block)
+                           : hybrid_settle(s, &chosen, 1, &cost);
     stream->costs = NULL;
 
     TRY(index_reserve(&stream->indices, (2 << hybrid_area_bits(node)) + 2 * LEAF_OVERHEAD));
@@ -218,9 +259,15 @@ static Status write_node(HybridSearch *s, const HybridNode *node, HybridSampler 
     return STATUS_OK;
 }
 
-/* Costs follow the chances as they adapt, a root at a time. */
+/* Costs follow the chances as they adapt, a root at a time. The roots of a moved frame may have too
+ * little in them for that to pay. */
 static void price_decisions(HybridSearch *s) {
     const HybridStream *stream = &s->tile.stream;
+    const size_t length = 1 + (size_t)(stream->indices.encoder.at - stream->indices.bytes.data);
+    size_t *before = &s->priced_at[s->tree];
+    if (s->recipe->references && *before && length < *before + BYTES_PER_PRICING) return;
+    *before = length;
+
     int32_t chances[HYBRID_DECISIONS];
     memcpy(chances, &stream->chances[s->tree], sizeof chances);
     for (int i = 0; i < HYBRID_DECISIONS; i++)
@@ -231,9 +278,10 @@ static void price_decisions(HybridSearch *s) {
     uint16_t priors[INDEX_PRIORS];
     for (int i = 0; i < INDEX_PRIORS; i++)
         priors[i] = (uint16_t)(stream->indices.chances[s->tree][i] >> INDEX_EXTRA_CHANCE_BITS);
-    index_init_costs(&s->index_costs, priors, s->rate_weight);
+    IndexCosts *costs = &s->index_costs[s->tree];
+    index_init_costs(costs, priors, s->rate_weight);
     for (int negative = 0; negative < 2; negative++)
-        s->index_costs.sign[0][negative] += s->rate_weight * s->recipe->surcharge;
+        costs->sign[0][negative] += s->rate_weight * s->recipe->surcharge;
 }
 
 Status hybrid_encode_tree(HybridSearch *s, HybridTree tree, const HybridNode *root,
@@ -242,6 +290,7 @@ Status hybrid_encode_tree(HybridSearch *s, HybridTree tree, const HybridNode *ro
     s->rate_weight = s->recipe->rate_weights[tree];
     s->trees->stamp++;
     price_decisions(s);
+    hybrid_start_tree(&s->tile, tree, root);
 
     HybridVector recent[HYBRID_LIKELY_VECTORS];
     memcpy(recent, s->tile.recent[tree], sizeof recent);

@@ -8,7 +8,7 @@
 
 void hybrid_visit(HybridSearch *s, const HybridNode *node) {
     hybrid_survey(&s->site, &s->tile, s->tree, node);
-    s->is_posed[0] = s->is_posed[1] = false;
+    s->is_posed[0] = s->is_posed[1] = s->has_values = false;
     for (int i = 0; s->tree == HYBRID_CHROMA && i < 2; i++)
         s->edge_slopes[i] = hybrid_edge_slope(&s->site, 1 + i);
 }
@@ -25,6 +25,14 @@ static void pose_samples(HybridSearch *s, const HybridPredictKernels *kernels) {
     if (s->tree == HYBRID_CHROMA)
         kernels->take(hybrid_sample(canvas, 0, node->x, node->y), canvas->stride, &s->pose,
                       s->luma[way].at);
+}
+
+const int16_t *hybrid_upright_luma(HybridSearch *s) {
+    assert(s->tree == HYBRID_LUMA);
+    s->has_values = false;
+    s->pose = hybrid_pose(&s->site.node, HYBRID_MOVED);
+    pose_samples(s, KERNELS(s->tile.picture->ctx, hybrid_predict));
+    return s->wanted[false][0].at;
 }
 
 /* As hybrid_predict does, with what the node keeps. */
@@ -57,7 +65,22 @@ float hybrid_try_prediction(HybridSearch *s, HybridBlock *block, bool fit_slopes
         kernels->predict(&s->site, s->tree + i, block, &s->pose, s->predicted[i].at);
     if (block->slope_kind != HYBRID_NO_SLOPE) follow_luma(s, block, fit_slopes);
     hybrid_code_prediction(&s->site, block);
+    s->in_hand = *block;
+    s->has_values = false;
     return hybrid_take_cost(s);
+}
+
+float hybrid_take_up(HybridSearch *s, HybridBlock *block) {
+    if (s->has_values && memcmp(block, &s->in_hand, sizeof *block) == 0) {
+        hybrid_code_prediction(&s->site, block);
+        return hybrid_take_cost(s);
+    }
+    const float cost = hybrid_try_prediction(s, block, false);
+    if (hybrid_try_transform(s, block->transform) == INFINITY) {
+        block->transform = HYBRID_COSINES; /* other neighbours have left too much */
+        hybrid_try_transform(s, HYBRID_COSINES);
+    }
+    return cost;
 }
 
 float hybrid_try_transform(HybridSearch *s, HybridTransform transform) {
@@ -69,6 +92,8 @@ float hybrid_try_transform(HybridSearch *s, HybridTransform transform) {
         if (is_secondary)
             cost += kernels->turn(s, transform - HYBRID_SECONDARY, true, s->values[i].at);
     }
+    s->in_hand.transform = transform;
+    s->has_values = cost < INFINITY;
     return cost;
 }
 
@@ -87,7 +112,7 @@ float hybrid_try_levels(HybridSearch *s, HybridLeaf *leaf) {
         const int plane = s->tree + i;
         const bool before = i == 1 && leaf->residuals[0].count > 0;
         HybridScan scan;
-        hybrid_start_scan(&scan, &s->site, &s->pose, plane, block->transform,
+        hybrid_start_scan(&scan, &s->site, &s->pose, plane, block,
                           i == 1 ? &leaf->residuals[0] : NULL);
         const float if_coded =
             coded_cost(s, block, plane, before, true) + (before ? 0 : transform_cost);

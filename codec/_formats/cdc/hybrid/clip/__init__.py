@@ -1,0 +1,1 @@
+"""Clips: hybrid frames that are predicted from others by their motion."""
