@@ -14,6 +14,7 @@ from codec._base.file_view import FileView
 from codec._base.files import PathLike, Source, read_source
 from codec._base.limits import Limits
 from codec._formats.encoder import Encoder
+from codec._formats.foreign.video_kinds import container_of
 from codec._formats.frames import FramesWriter
 from codec._formats.reader import Reader
 
@@ -31,7 +32,8 @@ ENCODERS = {
         "cdc.wavelet.encoder:WaveletEncoder", frames_writer="cdc.frames:CdcFramesWriter"
     ),
     "hybrid": Format(
-        "cdc.hybrid.encoder:HybridEncoder", frames_writer="cdc.frames:CdcFramesWriter"
+        "cdc.hybrid.encoder:HybridEncoder",
+        frames_writer="cdc.hybrid.clip.writer:HybridFramesWriter",
     ),
     "ezw": Format("cdc.zerotree.encoder:EzwEncoder"),
     "spiht": Format("cdc.zerotree.encoder:SpihtEncoder"),
@@ -91,6 +93,7 @@ READERS = (
 )
 # AVIF and HEIC start with the size of their first box, and then this type.
 _BRANDS, _BRANDED_READER = b"ftyp", "foreign.heif.brands:open_by_brand"
+_AVI, _VIDEO_READER = b"AVI LIST", "foreign.video:VideoReader"  # AVI starts as WebP does
 
 # The same for the readers that take a `FileView` too, and then read only the parts that they need.
 PART_READERS = (((CDC_SIGNATURE + b"\2",), "cdc.reader:CdcReader"), _TIFF_READER, _JPEG2000_READER)
@@ -163,17 +166,20 @@ def suffix_for(format: str, options: Mapping[str, Any]) -> str:
 
 def open_reader(data: bytes, limits: Limits) -> Reader:
     for signatures, name in READERS:
-        if data.startswith(signatures):
+        if data.startswith(signatures) and not data.startswith(_AVI, 8):
             reader: Reader = load(name)(data, limits)
             return reader
     if data.startswith(_BRANDS, 4):
         branded: Reader = load(_BRANDED_READER)(data, limits)
         return branded
+    if container_of(data):
+        video: Reader = load(_VIDEO_READER)(data, limits)
+        return video
     if not data:
         raise DecodeError("the file is empty")
     raise DecodeError(
         f"not an image that codec reads (JPEG, JPEG 2000, .cdc, PNG, GIF, TIFF, PNM, BMP, WebP, "
-        f"AVIF, HEIC, JPEG XL or .npy): it starts with {data[:16]!r}"
+        f"AVIF, HEIC, JPEG XL, .npy or a video): it starts with {data[:16]!r}"
     )
 
 

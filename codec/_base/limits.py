@@ -42,7 +42,7 @@ NO_LIMITS = Limits(2**64, 2**64, 2**64)  # for files that we have just written
 _SMALLEST_ALLOWANCE = 2**21
 # A call may decode this many times what it may return, and so much under any limits. The core has
 # the same rule for reaching one frame, in core/cdc/work.c.
-_WORK_FACTOR, _LEAST_WORK = 32, 2**25
+WORK_FACTOR, _LEAST_WORK = 32, 2**25
 
 
 def resolve_limits(limits: Limits | None) -> Limits:
@@ -89,7 +89,7 @@ def check_work(limits: Limits, count: int, pixels: int, pixel_bytes: int) -> Non
     """For decoding `count` frames of so many pixels, however little of them is returned."""
     for name, amount in ("max_pixels", pixels), ("max_memory", pixels * pixel_bytes):
         limit = getattr(limits, name)
-        if count * amount > max(_WORK_FACTOR * limit, _LEAST_WORK):
+        if count * amount > max(WORK_FACTOR * limit, _LEAST_WORK):
             raise LimitError(
                 f"this has to decode {count} frames, too many for {name}={limit}; "
                 "use iter_frames, or pass larger Limits if you trust the file"

@@ -71,6 +71,8 @@ class Reader:
     # Whether a pixel of that reduction lies on the first of those it stands for, and not amid them.
     # Such a reader also gives one more row and column, which repeat its last.
     reduces_to_corners = False
+    # How many times `max_pixels` all its frames may have in a conversion, which holds few at once.
+    conversion_allowance: float = 1
 
     def __init__(self, data: bytes, limits: Limits) -> None:
         self.data = data

@@ -12,8 +12,9 @@ from codec._metadata.records import Metadata
 
 GAIN_MAP, MOTION_VIDEO = "the HDR gain map", "the motion video"
 DEPTH_MAP, FURTHER_PICTURE = "the depth map", "a further picture"
+SOUND = "the sound"
 # The extras that are worth a warning even when metadata is stripped on request.
-CONTENT = (GAIN_MAP, MOTION_VIDEO, DEPTH_MAP, FURTHER_PICTURE)
+CONTENT = (GAIN_MAP, MOTION_VIDEO, DEPTH_MAP, FURTHER_PICTURE, SOUND)
 # Pixels that are not square, in a file that states no resolution.
 ASPECT_RATIO = "the pixels' aspect ratio"
 

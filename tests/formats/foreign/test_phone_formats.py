@@ -258,9 +258,10 @@ except codec.DecodeError as error:
     assert f"pip install '.[{extra}]'" in output
 
 
-def test_a_video_is_no_picture():
-    with pytest.raises(codec.DecodeError, match="isom"):
-        codec.info(box(b"ftyp", b"isom\0\0\0\0mp41"))
+@pytest.mark.parametrize(("brand", "message"), [(b"isom", "video"), (b"crx ", "not an AVIF")])
+def test_other_brands_are_no_pictures(brand, message):
+    with pytest.raises(codec.DecodeError, match=message):
+        codec.info(box(b"ftyp", brand + b"\0\0\0\0mp41"))
 
 
 def test_folders_are_searched_for_them(tmp_path):

@@ -4,10 +4,12 @@ from codec._base.errors import DecodeError
 from codec._base.limits import Limits
 from codec._formats.foreign.heif.avif import AvifReader
 from codec._formats.foreign.heif.heic import HeicReader
+from codec._formats.foreign.video import VideoReader
 from codec._formats.reader import Reader
 
 _AVIF = {b"avif", b"avis"}
 _HEIC = {b"heic", b"heix", b"heim", b"heis", b"mif1", b"mif2"}
+_CAMERA_RAW = {b"crx "}
 _LONGEST_LIST = 1024
 
 
@@ -18,4 +20,6 @@ def open_by_brand(data: bytes, limits: Limits) -> Reader:
         return AvifReader(data, limits)
     if brands & _HEIC:
         return HeicReader(data, limits)
-    raise DecodeError(f"the file is of the kind {data[8:12]!r}, not an AVIF or HEIC picture")
+    if brands & _CAMERA_RAW:
+        raise DecodeError(f"the file is of the kind {data[8:12]!r}, not an AVIF or HEIC picture")
+    return VideoReader(data, limits)
