@@ -43,14 +43,6 @@ def _decibels(metric: str, score: float) -> float:
     return -10 * math.log10(shortfall) if shortfall > 0 else math.inf
 
 
-def pooled(metric: str, scores: list[float]) -> float:
-    """PSNR comes from the mean squared error of all samples; the others are a mean."""
-    if metric != "psnr":
-        return math.fsum(scores) / len(scores)
-    error = math.fsum(10 ** (-score / 10) for score in scores) / len(scores)
-    return -10 * math.log10(error) if error else math.inf
-
-
 def check_target(target: tuple[str, float]) -> tuple[str, float]:
     if not isinstance(target, tuple | list) or len(target) != 2:
         raise CodecError(
@@ -247,7 +239,9 @@ class _StillSearch(Search[bytes]):
         return self.encoder.cut_to(budget)
 
     def score(self, file: bytes, metric: str, is_exact: bool) -> float:
-        from codec.metrics._scorers import scorer  # `import codec` should not wait for the metrics
+        # `import codec` should not wait for the metrics.
+        from codec.metrics._clips import pooled
+        from codec.metrics._scorers import scorer
 
         request = self.encoder.request
         peak, threads = (1 << request.bits) - 1, request.threads or None

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import BinaryIO, cast
 
 from codec._api.decode_options import decode_options
-from codec._api.rate import Control, Search, as_source, mode_like, pooled, with_profile_if_it_fits
+from codec._api.rate import Control, Search, as_source, mode_like, with_profile_if_it_fits
 from codec._api.registry import open_source
 from codec._api.steps import read_frames
 from codec._base.image import Pixels
@@ -55,7 +55,9 @@ class _FramesSearch(Search[_Candidate]):
         return self.write(lambda encoder: encoder.exact() or encoder.lossless())
 
     def score(self, file: _Candidate, metric: str, is_exact: bool) -> float:
-        from codec.metrics._scorers import scorer  # `import codec` should not wait for the metrics
+        # `import codec` should not wait for the metrics.
+        from codec.metrics._clips import pooled
+        from codec.metrics._scorers import scorer
 
         request = self._writer.request
         options = decode_options(mode_like(request), orient=False, threads=request.threads or None)

@@ -1,16 +1,25 @@
 """Every metric at once."""
 
 import html
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from codec._base.checks import one_of
+from codec._base.errors import CodecError
 from codec._base.image import ImageLike, Pixels
+from codec._base.optional import require
+from codec.metrics._clips import frame_pairs, is_clip, pooled
 from codec.metrics._delta_e import distances
 from codec.metrics._pair import Pair
 from codec.metrics._psnr import mse, psnr
 from codec.metrics._ssim import WINDOW, ms_ssim, ssim
 from codec.metrics._ssimulacra2 import SMALLEST_SIDE, ssimulacra2
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -70,6 +79,47 @@ class Comparison:
         return f"<table>{body}</table>"
 
 
+SCORES = tuple(each.name for each in fields(Comparison) if each.name != "formula")
+
+
+@dataclass(frozen=True)
+class ClipComparison(Comparison):
+    """What `compare` found of two clips.
+
+    Each PSNR is that of all frames' squared error, and `emax` is their largest. The others are
+    means over the frames.
+
+    Attributes
+    ----------
+    frames : tuple of Comparison
+        One for each.
+    """
+
+    frames: tuple[Comparison, ...] = field(repr=False)
+
+    def plot(self, metric: str = "psnr", ax: "Axes | None" = None) -> "Axes":
+        """Draw one of the attributes by frame, on Matplotlib's current axes unless given others."""
+        if (whole := getattr(self, one_of("metric", metric, SCORES))) is None:
+            raise CodecError(f"the frames are too small for {metric}")
+        axes: Axes = ax or require("matplotlib.pyplot", "a plot").gca()
+        axes.plot([getattr(frame, metric) for frame in self.frames], marker=".", label="frame")
+        axes.axhline(whole, color="grey", linestyle="--", label=f"clip: {whole:.4g}")
+        axes.set(xlabel="frame", ylabel=metric)
+        axes.locator_params(axis="x", integer=True)
+        axes.legend(frameon=False)
+        return axes
+
+
+def of_frames(comparisons: Iterable[Comparison]) -> ClipComparison:
+    frames, whole = tuple(comparisons), dict[str, Any]()
+    for name in SCORES:
+        scores = [getattr(frame, name) for frame in frames]
+        whole[name] = (
+            None if None in scores else max(scores) if name == "emax" else pooled(name, scores)
+        )
+    return ClipComparison(**whole, formula=frames[0].formula, frames=frames)
+
+
 def _distance_map(pair: Pair, formula: str) -> tuple[Pixels, float, float]:
     """The map, in float32 to halve its memory, and its exact maximum and mean."""
     result, largest, total = np.empty((pair.height, pair.width), np.float32), 0.0, 0.0
@@ -82,7 +132,7 @@ def _distance_map(pair: Pair, formula: str) -> tuple[Pixels, float, float]:
 def compare(
     a: ImageLike, b: ImageLike, *, formula: str = "ciede2000", data_range: float | None = None
 ) -> Comparison:
-    """Measure an image against its reference with every metric.
+    """Measure an image against its reference with every metric. Clips give a `ClipComparison`.
 
     Parameters
     ----------
@@ -93,6 +143,9 @@ def compare(
     data_range : float, optional
         The value of white: 255 for `uint8`, and required for any other type.
     """
+    if is_clip(a):
+        pairs = frame_pairs(a, b)
+        return of_frames(compare(*pair, formula=formula, data_range=data_range) for pair in pairs)
     pair = Pair(a, b, data_range)
     a, b, peak, side = pair.a, pair.b, pair.peak, min(pair.height, pair.width)
     differences, largest, mean = _distance_map(pair, formula)

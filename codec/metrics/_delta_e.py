@@ -20,6 +20,7 @@ from codec.color._values import (
     full_scale,
     pieces,
 )
+from codec.metrics._clips import frame_pairs, is_clip
 from codec.metrics._pair import Pair, as_rgb, check_same_shape
 
 _KERNELS = {
@@ -137,6 +138,9 @@ def delta_e(
     components = SPACES[one_of("space", space, SPACES)].components
     weights = _weights(formula, lightness=lightness, chroma=chroma)
     first, second = as_values(a), as_values(b)
+    if space == "srgb" and is_clip(first) and first.shape[-1] != 3:  # RGB is colours anyway
+        pairs = (Pair(*frames, data_range) for frames in frame_pairs(first, second))
+        return np.stack([_of_images(pair, formula, **weights) for pair in pairs])
     if (
         space == "srgb"
         and first.size

@@ -32,11 +32,20 @@ def check_same_shape(a: Pixels, b: Pixels) -> None:
         raise CodecError(f"the two must have the same shape; got {a.shape} and {b.shape}")
 
 
+def as_image(image: ImageLike) -> Pixels:
+    try:
+        return as_array(image)
+    except CodecError as error:
+        if getattr(image, "ndim", 0) != 3 or not np.size(image):  # type: ignore[arg-type]
+            raise
+        raise CodecError(f"{error}. Grey frames can be given as clip[..., None]") from None
+
+
 class Pair:
     """A reference `a` and another image `b`, both ``(H, W, C)``, in which white is `peak`."""
 
     def __init__(self, a: ImageLike, b: ImageLike, data_range: float | None) -> None:
-        self.a, self.b = as_array(a), as_array(b)
+        self.a, self.b = as_image(a), as_image(b)
         check_same_shape(self.a, self.b)
         check_real(self.a)
         check_real(self.b)

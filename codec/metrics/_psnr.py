@@ -1,17 +1,19 @@
 """Mean squared error and peak signal-to-noise ratio."""
 
+import functools
 import math
 
 import numpy as np
 
 from codec import _kernels
 from codec._base.checks import one_of
-from codec._base.image import ImageLike, as_array
+from codec._base.image import ImageLike
 from codec.color._device import LUMA, YUV
 from codec.color._formulas import FORMULAS
 from codec.color._values import Floats, pieces
+from codec.metrics._clips import is_clip, mean_over_frames
 from codec.metrics._delta_e import black_to_white, distances
-from codec.metrics._pair import Pair, as_rgb, has_alpha
+from codec.metrics._pair import Pair, as_image, as_rgb, has_alpha
 
 # These variants square a linear mix of the error, so the images need not be converted.
 _MIXES = {"luma": LUMA[:, None], "yuv": YUV.T * np.sqrt([1, 0.3, 0.3])}
@@ -46,9 +48,12 @@ def _relative_error(pair: Pair, variant: str) -> float:
     return float(sum(map(_total_of_squares, errors)) / (pair.height * pair.width * peak**2))
 
 
-def psnr_of(pair: Pair, variant: str = "rgb") -> float:
-    error = _relative_error(pair, variant)
+def _decibels(error: float) -> float:
     return 10 * math.log10(1 / error) if error else math.inf
+
+
+def psnr_of(pair: Pair, variant: str = "rgb") -> float:
+    return _decibels(_relative_error(pair, variant))
 
 
 def mse(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
@@ -61,7 +66,9 @@ def mse(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float
     data_range : float, optional
         The value of white. It is needed only for images with alpha that are not `uint8`.
     """
-    a = as_array(a)
+    if is_clip(a):
+        return mean_over_frames(functools.partial(mse, data_range=data_range), a, b)
+    a = as_image(a)
     if data_range is None and not has_alpha(a):
         data_range = 1  # it has no part in the result
     return _mean_squared_error(Pair(a, b, data_range))
@@ -89,4 +96,7 @@ def psnr(
     >>> round(psnr(black, black + 1), 2)
     48.13
     """
-    return psnr_of(Pair(a, b, data_range), one_of("variant", variant, _VARIANTS))
+    one_of("variant", variant, _VARIANTS)
+    return _decibels(
+        mean_over_frames(lambda x, y: _relative_error(Pair(x, y, data_range), variant), a, b)
+    )

@@ -5,6 +5,7 @@ import numpy as np
 from codec import _kernels
 from codec._base.image import ImageLike
 from codec.color._values import Floats
+from codec.metrics._clips import mean_over_frames
 from codec.metrics._pair import Pair
 
 WINDOW = 11
@@ -49,7 +50,7 @@ def ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> floa
     data_range : float, optional
         The value of white: 255 for `uint8`, and required for any other type.
     """
-    return ssim_of(Pair(a, b, data_range))
+    return mean_over_frames(lambda x, y: ssim_of(Pair(x, y, data_range)), a, b)
 
 
 def ms_ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
@@ -65,4 +66,4 @@ def ms_ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> f
     data_range : float, optional
         The value of white: 255 for `uint8`, and required for any other type.
     """
-    return ms_ssim_of(Pair(a, b, data_range))
+    return mean_over_frames(lambda x, y: ms_ssim_of(Pair(x, y, data_range)), a, b)

@@ -7,6 +7,7 @@ import numpy as np
 
 from codec import _kernels
 from codec._base.image import ImageLike, Pixels
+from codec.metrics._clips import mean_over_frames
 from codec.metrics._pair import DARK, LIGHT, Pair
 
 SMALLEST_SIDE = 8
@@ -83,6 +84,10 @@ class Ssimulacra2:
         return min(_score(float((norms * weights).sum())) for weights in self._weights)
 
 
+def _on_worse_background(pair: Pair) -> float:
+    return min(map(Ssimulacra2(pair).score, pair.on_each([DARK, LIGHT])))
+
+
 def ssimulacra2(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
     """SSIMULACRA 2.1: 100 for equal images, 90 visually lossless, 70 high quality, 30 low.
 
@@ -96,5 +101,4 @@ def ssimulacra2(a: ImageLike, b: ImageLike, *, data_range: float | None = None) 
     data_range : float, optional
         The value of white: 255 for `uint8`, and required for any other type.
     """
-    pair = Pair(a, b, data_range)
-    return min(map(Ssimulacra2(pair).score, pair.on_each([DARK, LIGHT])))
+    return mean_over_frames(lambda x, y: _on_worse_background(Pair(x, y, data_range)), a, b)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from codec._base.errors import CodecError, warn
-from codec.rd._extras import require
+from codec._base.optional import require
 
 Floats = NDArray[np.float64]
 

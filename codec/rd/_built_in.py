@@ -13,12 +13,14 @@ import numpy as np
 from codec import _kernels
 from codec._api.decode import decode
 from codec._api.encode import encode
+from codec._api.frames import encode_frames
 from codec._api.registry import ENCODERS, encoder_class
 from codec._base.errors import CodecError
 from codec._base.image import Pixels
 from codec._base.version import __version__
 from codec._formats.encoder import EFFORTS
 from codec.rd._peers import PEERS, CodecParts
+from codec.rd._video_peers import VIDEO_PEERS
 
 # Sweeps and commands only call the coders, and the compiled kernels stand for their sources.
 _NOT_IN_THE_BUILD = ("rd", "_cli", "core", "_bindings", "_samples")
@@ -59,6 +61,8 @@ def encode_ours(image: Pixels, setting: Mapping[str, Any], **options: Any) -> by
         raise CodecError(
             f"a setting of ours is keywords, such as {{'quality': 50}}; got {setting!r}"
         )
+    if getattr(image, "ndim", 0) == 4:
+        return encode_frames(image, **{**options, **setting})
     return encode(image, **{**options, **setting})
 
 
@@ -69,7 +73,7 @@ def _ours(name: str) -> CodecParts:
         raise CodecError(
             f"there is no codec {name!r}. Ours are FORMAT[-EFFORT][-psnr], with a format of "
             f"{', '.join(ENCODERS)} and an effort of {', '.join(EFFORTS)}; "
-            f"the peers are {', '.join(PEERS)}"
+            f"the peers are {', '.join(PEERS | VIDEO_PEERS)}"
         )
     format, effort, psnr = match.groups()
     tune = "psnr" if psnr else "perceptual"
@@ -91,4 +95,4 @@ def _ours(name: str) -> CodecParts:
 def find_codec(name: str) -> CodecParts:
     if not isinstance(name, str):
         raise CodecError(f"a codec is a name or an rd.Codec; got {type(name).__name__}")
-    return PEERS.get(name, _ours)(name)
+    return (PEERS | VIDEO_PEERS).get(name, _ours)(name)

@@ -9,11 +9,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from codec._api.frames import decode_frames
 from codec._base.checks import number
 from codec._base.errors import CodecError
 from codec._base.image import ImageLike, Pixels
 from codec.rd._built_in import encode_ours, find_codec, warm_up
 from codec.rd._commands import DecodeCommand, EncodeCommand
+from codec.rd._images import Picture
+from codec.rd._peers import PEERS
+from codec.rd._video_peers import VIDEO_PEERS
 
 
 def _plain(value: Any) -> Any:
@@ -46,7 +50,8 @@ class Codec:
     name
         What tables and plots call it.
     encode
-        ``encode(image, setting) -> bytes``. The image is an array as `codec.decode` returns it.
+        ``encode(image, setting) -> bytes``. The image is an array as `codec.decode` returns it,
+        and a clip is ``(N, H, W, C)``.
     decode
         ``decode(data) -> array``, of the image's size and type.
     settings
@@ -130,8 +135,10 @@ class Codec:
             )
         return result
 
-    def _at_depth(self, bits: int) -> "Codec":
-        """The codec for images whose samples have this many bits."""
+    def _for(self, picture: Picture) -> "Codec":
+        """The codec for images or clips like this one."""
+        if picture.is_clip and isinstance(self.encode, EncodeCommand):
+            raise CodecError("a codec of command lines takes no clips")
         return self
 
     def _prepare(self) -> None:
@@ -142,10 +149,14 @@ class Codec:
 class NamedCodec(Codec):
     origin: str = ""  # the name that finds it, which a renamed copy keeps
 
-    def _at_depth(self, bits: int) -> Codec:
-        if bits <= 8 or getattr(self.encode, "func", None) is not encode_ours:
+    def _for(self, picture: Picture) -> Codec:
+        if picture.is_clip and self.origin in PEERS:
+            raise CodecError(f"the peer takes no clips; those that do are {', '.join(VIDEO_PEERS)}")
+        if getattr(self.encode, "func", None) is not encode_ours:
             return self
-        return replace(self, encode=functools.partial(self.encode, bits=bits))  # type: ignore[call-arg]
+        bits = {"bits": picture.bits} if picture.bits > 8 else {}
+        decode = functools.partial(decode_frames, threads=1) if picture.is_clip else self.decode
+        return replace(self, encode=functools.partial(self.encode, **bits), decode=decode)
 
     def _prepare(self) -> None:
         installed = warm_up(self.origin)

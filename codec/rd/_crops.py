@@ -17,7 +17,7 @@ from codec._base.files import PathLike
 from codec._base.image import Pixels, as_array
 from codec.rd._codec import Codec, setting_text
 from codec.rd._equal_size import encode_to_size
-from codec.rd._images import ImageSource, Picture, load_picture
+from codec.rd._images import Clip, ImageSource, Picture, load_picture, path_of
 from codec.rd._measure import comparable, failed
 from codec.rd._row import Row, group_by
 
@@ -32,6 +32,11 @@ Window = tuple[slice, slice]
 class Gallery:
     scenes: list[dict[str, Any]] = field(default_factory=list)  # as the page's script takes them
     notes: list[str] = field(default_factory=list)
+
+
+def _shown(pixels: Pixels) -> Pixels:
+    """Of a clip, a frame near its middle. An odd number is seldom one of a coder's finer frames."""
+    return pixels[min(len(pixels) // 2 | 1, len(pixels) - 1)] if pixels.ndim == 4 else pixels
 
 
 def _busiest_window(pixels: Pixels) -> Window:
@@ -75,12 +80,10 @@ def _target_bpp(rows: Sequence[Row]) -> float:
 def _view(
     codec: Codec, rows: list[Row], picture: Picture, window: Window, bpp: float
 ) -> dict[str, str]:
-    area = math.prod(picture.pixels.shape[:2])
+    area = picture.area
     known = {row.setting: row.bpp * area / 8 for row in rows if row.bpp}
-    setting, data = encode_to_size(
-        codec._at_depth(picture.bits), picture.pixels, known, bpp * area / 8
-    )
-    decoded = comparable(picture, codec.decode(data))[1]
+    setting, data = encode_to_size(codec._for(picture), picture.pixels, known, bpp * area / 8)
+    decoded = _shown(comparable(picture, codec._for(picture).decode(data))[1])
     reached = 8 * len(data) / area
     caption = f"{codec.name} at {setting_text(setting)}: {len(data):,} bytes, {reached:.3f} bpp"
     if abs(reached / bpp - 1) > _SIZE_TOLERANCE:
@@ -117,7 +120,7 @@ def _check_readable(path: Path) -> bool:
         if step.is_symlink() and not step.exists():
             raise broken_link_error(step)
     if not path.is_file():
-        return False
+        return path.is_dir()  # of a clip's frames
     path.open("rb").close()
     return True
 
@@ -146,14 +149,22 @@ def _find_sources(
     return found
 
 
+def _as_swept(rows: list[Row], source: ImageSource) -> Picture:
+    """Only its hash says whether a file that a CSV names was taken with all its frames."""
+    hashes, path = {row.image_hash for row in rows}, path_of(source)
+    candidates: list[ImageSource] = [] if os.path.isdir(path) else [source]
+    for candidate in [*candidates, Clip(path)] if path else candidates:
+        if hashes <= {"", (picture := load_picture(candidate)).content_hash()}:
+            return picture
+    raise CodecError("it is not the picture that was swept")
+
+
 def _scene(
     rows: list[Row], source: ImageSource, codecs: Mapping[str, Codec], notes: list[str]
 ) -> dict[str, Any] | None:
-    name, picture = rows[0].image, load_picture(source)
-    if {row.image_hash for row in rows} - {"", picture.content_hash()}:
-        raise CodecError("it is not the picture that was swept")
-    window, bpp = _busiest_window(picture.pixels), _target_bpp(rows)
-    crop = picture.pixels[window]
+    name, picture = rows[0].image, _as_swept(rows, source)
+    window, bpp = _busiest_window(_shown(picture.pixels)), _target_bpp(rows)
+    crop = _shown(picture.pixels)[window]
     views = [{"name": "original", "caption": "original", "url": _data_url(crop, picture.bits)}]
     for codec, own in group_by(rows, "codec").items():
         try:

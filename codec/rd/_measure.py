@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from codec._base.errors import CodecError
 from codec._base.image import ImageLike, Pixels, as_pixels
 from codec.rd._codec import Codec
@@ -61,6 +63,17 @@ def _in_colour(pixels: Pixels) -> Pixels:
 
 def comparable(picture: Picture, decoded: ImageLike) -> tuple[Pixels, Pixels]:
     """Both with the same channels: some codecs return grey as RGB, or add or drop opaque alpha."""
+    if picture.is_clip:
+        frames = np.asarray(decoded)
+        if frames.ndim < 3 or len(frames) != len(picture.pixels):
+            raise CodecError(f"decode returned {frames.shape} for {picture.pixels.shape}")
+        # As one tall picture, so that all frames get the same channels.
+        tall = (each.reshape(-1, *each.shape[2:]) for each in (picture.pixels, frames))
+        first, second = comparable(Picture(next(tall), picture.bits), next(tall))
+        shape = (*picture.pixels.shape[:3], -1)
+        return first.reshape(shape), second.reshape(shape)
+    if getattr(decoded, "ndim", 0) == 4 and len(frames := np.asarray(decoded)) == 1:
+        decoded = frames[0]  # from a video coder
     first, second = as_pixels(picture.pixels)[0], as_pixels(decoded)[0]
     problem = f"decode returned {second.dtype} {second.shape} for {first.dtype} {first.shape}"
     if (first.shape[2] > 2) != (second.shape[2] > 2):
@@ -76,7 +89,7 @@ def measure(task: Task) -> Row:
     """Never raises for a codec's fault: that goes in the row's `error`."""
     try:
         task.codec._prepare()
-        codec = task.codec._at_depth(task.picture.bits)
+        codec = task.codec._for(task.picture)
         data, encode_seconds = timed_encode(codec, task.picture.pixels, task.setting)
         decoded, decode_seconds = _timed(codec.decode, data)
         pair = comparable(task.picture, decoded)
@@ -88,11 +101,10 @@ def measure(task: Task) -> Row:
             scores[name] = score(name, *pair, 2**task.picture.bits - 1)
         except CodecError as error:  # such as an image too small for this one metric
             problems.append(f"{name}: {error}")
-    height, width = task.picture.pixels.shape[:2]
     return replace(
         task.row,
         bytes=len(data),
-        bpp=8 * len(data) / (width * height),
+        bpp=8 * len(data) / task.picture.area,
         scores=scores,
         encode_seconds=encode_seconds,
         decode_seconds=decode_seconds,

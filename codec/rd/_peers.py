@@ -11,7 +11,7 @@ import PIL.Image
 
 from codec._base.errors import CodecError
 from codec._base.image import Pixels, as_array, from_pillow
-from codec.rd._extras import require
+from codec._base.optional import require
 
 _JPEG_QUALITIES = (20, 35, 50, 65, 80, 90)
 _AVIF_QUALITIES = (15, 30, 45, 60, 75, 85)

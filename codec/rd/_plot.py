@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from codec._base.checks import one_of
 from codec._base.errors import CodecError
-from codec.rd._extras import require
+from codec._base.optional import require
 from codec.rd._metrics import metric_named
 from codec.rd._row import Row, group_by, metric_names
 
@@ -90,12 +90,19 @@ def draw_curves(ax: "Axes", rows: Sequence[Row], metric: str) -> None:
     ax.set_ylabel(scale.label, parse_math=False)
 
 
+def _pixels_of(row: Row) -> int:
+    """A row does not say how many frames its clip has, but its rate counts them."""
+    area = (row.width or 0) * (row.height or 0)
+    frames = round(8 * row.bytes / row.bpp / area) if row.bytes and row.bpp else 1
+    return area * max(frames, 1)
+
+
 def draw_speed(ax: "Axes", rows: Sequence[Row], step: str) -> None:
     """`step` is "encode" or "decode"."""
     from matplotlib.ticker import LogLocator, NullFormatter
 
     speeds = [
-        (row, row.width * row.height / seconds / 1e6)
+        (row, _pixels_of(row) / seconds / 1e6)
         for row in rows
         if row.width and row.height and (seconds := getattr(row, f"{step}_seconds") or 0) > 0
     ]

@@ -6,9 +6,9 @@ from statistics import fmean
 from typing import Any
 
 from codec._base.errors import CodecError
+from codec._base.optional import require
 from codec._base.version import __version__
 from codec.rd._crops import Gallery
-from codec.rd._extras import require
 from codec.rd._metrics import metric_named
 from codec.rd._plot import draw_curves, draw_speed, new_panel, to_svg
 from codec.rd._row import Row, failure_messages, group_by, metric_names

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from codec._base.errors import CodecError, warn
 from codec._base.files import PathLike, read_source, write_file
 from codec._base.identity import check_not_an_input
+from codec._base.optional import require
 from codec.rd._codec import Codec
 from codec.rd._csv import format_csv, parse_csv
-from codec.rd._extras import require
 from codec.rd._images import ImageSource
 from codec.rd._join import join_rows
 from codec.rd._row import Row, as_record, column_names, failure_messages, group_by, metric_names

@@ -63,7 +63,7 @@ class _Plan:
                 picture = load_picture(source)
                 if picture.has_alpha:
                     self.with_alpha.add(name)
-                height, width = picture.pixels.shape[:2]
+                width, height = picture.size
                 image = replace(
                     image, width=width, height=height, image_hash=picture.content_hash()
                 )
@@ -114,6 +114,7 @@ def sweep(
     codecs: str | Codec | Iterable[str | Codec],
     *,
     metrics: str | Iterable[str] = ("psnr", "ssimulacra2"),
+    clips: bool = False,
     store: PathLike | None = None,
     jobs: int | None = None,
     executor: Any = None,
@@ -128,11 +129,15 @@ def sweep(
     ----------
     images
         A folder, a file or an image; a list of those; or a dictionary of files and images by name.
+        A video file is a clip, and so is an ``(N, H, W, C)`` array in a list or a dictionary.
     codecs
         Names or `Codec` objects. Ours are ``FORMAT[-EFFORT][-psnr]``, such as ``"jpeg-best"``. The
-        peers are libjpeg-turbo, jpegli, openjpeg, webp, avif, avif-444-psnr, jpegxl and pillow-png.
+        peers are libjpeg-turbo, jpegli, openjpeg, webp, avif, avif-444-psnr, jpegxl and pillow-png,
+        and for clips x264, x265 and svt-av1.
     metrics
         Any of psnr, ssim, ms_ssim and ssimulacra2, or a formula of `metrics.delta_e` for its mean.
+    clips
+        Take each source as a clip: a folder's numbered pictures, or the frames of a file or array.
     store
         A SQLite file that keeps each row as it is finished. What it holds is not measured again.
     jobs
@@ -149,7 +154,9 @@ def sweep(
     >>> len(sweep([image], ["libjpeg-turbo", "webp"], metrics=["psnr"], progress=False))
     12
     """
-    plan = _Plan(name_images(images), _resolve_codecs(codecs), check_metrics(metrics))
+    plan = _Plan(
+        name_images(images, flag("clips", clips)), _resolve_codecs(codecs), check_metrics(metrics)
+    )
     try:
         with (
             open_store(store) as kept,

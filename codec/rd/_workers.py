@@ -10,8 +10,8 @@ from typing import Any
 
 from codec._base.checks import integer
 from codec._base.errors import CodecError
+from codec._base.optional import require
 from codec._base.system.processes import ignore_interrupts, interrupts_held, wait_until_orphaned
-from codec.rd._extras import require
 from codec.rd._measure import Task, failed, measure
 from codec.rd._row import Row
 
