@@ -56,6 +56,7 @@ class Run:
     skip_existing: bool
     dry_run: bool
     threads: int | None
+    clip: bool = False  # for the commands that have the flag
 
     def __post_init__(self) -> None:
         if self.as_json and self.output == STANDARD_STREAM:
@@ -67,11 +68,13 @@ class Run:
 
     @classmethod
     def popped_from(cls, options: dict[str, Any]) -> "Run":
-        return cls(**{name: options.pop(name) for name in cls.__dataclass_fields__})
+        return cls(
+            **{name: options.pop(name) for name in cls.__dataclass_fields__ if name in options}
+        )
 
     @property
     def to_folder(self) -> bool:
-        many = len(self.inputs) > 1 or os.path.isdir(self.inputs[0])
+        many = len(self.inputs) > 1 or (os.path.isdir(self.inputs[0]) and not self.clip)
         return many or self.output.endswith(os.sep) or os.path.isdir(self.output)
 
     @property
@@ -90,7 +93,7 @@ class Run:
         )
 
 
-def _plan_one(run: Run, other_inputs: Sequence[str]) -> Job:
+def plan_one(run: Run, other_inputs: Sequence[str]) -> Job:
     job = Job(run.inputs[0], (run.output,))
     if STANDARD_STREAM not in (job.source, run.output):
         return run.check([job], other_inputs)[0]
@@ -128,7 +131,7 @@ def convert_files(
             found = folder_jobs(run.inputs, run.output, suffixes_for, wanted)
             jobs = run.check(list(found), other_inputs)
         else:
-            jobs = [_plan_one(run, other_inputs)]
+            jobs = [plan_one(run, other_inputs)]
 
     def work(job: Job, threads: int) -> Written:
         like = os.stat(job.source) if like_sources and os.path.isfile(job.source) else None

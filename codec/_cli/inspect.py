@@ -8,14 +8,14 @@ import click
 import codec
 from codec import _kernels
 from codec._api.registry import open_reader
-from codec._api.shown import decode_shown
+from codec._api.shown import shown_frames
 from codec._base.errors import CodecError
 from codec._base.image import rescale
 from codec._base.limits import Limits
 from codec._cli.files import check_output, force_option, json_option, read_input, write_output
 from codec._cli.options import limit_options, pop_limits
 from codec._cli.output import print_json, print_table
-from codec._formats.cdc.hybrid.blocks import read_cells
+from codec._formats.cdc.hybrid.blocks import read_cells, read_motions
 from codec._formats.jpeg.segments import START_OF_IMAGE
 from codec._formats.jpeg.structure import describe
 from codec._metadata import ColorMarks
@@ -71,14 +71,20 @@ def _summary(data: bytes, limits: Limits) -> dict[str, Any]:
     return facts
 
 
-def _blocks_png(data: bytes, limits: Limits) -> bytes:
+def _blocks_png(data: bytes, frame: int, limits: Limits) -> bytes:
     from codec._formats.cdc.hybrid.drawing import draw_blocks  # only this waits for Pillow
 
     if (format := codec.info(data, limits=limits).format) != "hybrid":
         raise CodecError(f"--blocks draws those of a hybrid file; this one is {format}")
-    cells = read_cells(_kernels.CdcFile(data, limits))
-    pixels, bits = decode_shown(data, limits, orient=False)
-    return codec.encode(draw_blocks(rescale(pixels, bits, 8), cells, limits), "png", effort="fast")
+    file = _kernels.CdcFile(data, limits)
+    if frame >= file.frames:
+        raise CodecError(f"the file's {file.frames} frames are numbered from 0; got {frame}")
+    cells, motions = read_cells(file, frame), read_motions(file, frame)
+    ((pixels, bits),) = shown_frames(
+        open_reader(data, limits), range(frame, frame + 1), orient=False
+    )
+    drawing = draw_blocks(rescale(pixels, bits, 8), cells, limits, motions)
+    return codec.encode(drawing, "png", effort="fast")
 
 
 @click.command("inspect")
@@ -87,20 +93,26 @@ def _blocks_png(data: bytes, limits: Limits) -> bytes:
     "--blocks",
     metavar="OUT.png",
     help="Draw a hybrid file's blocks, luma's beside chroma's. A stroke is a direction; "
-    "blue is planar, green a mean and pink a copy.",
+    "blue is planar, green a mean and pink a copy. "
+    "Red and cyan lines are motion from earlier and later frames.",
 )
+@click.option("--frame", type=click.IntRange(0), help="The one that --blocks draws. Default: 0.")
 @force_option
 @json_option
 @limit_options
-def command(file: str, blocks: str | None, force: bool, as_json: bool, **options: Any) -> None:
+def command(
+    file: str, blocks: str | None, frame: int | None, force: bool, as_json: bool, **options: Any
+) -> None:
     """Show what is in a file. Of a damaged JPEG, show what can be read, and then the damage."""
+    if blocks is None and frame is not None:
+        raise click.UsageError("--frame needs --blocks")
     if blocks is not None:
         if Path(blocks).suffix.lower() != ".png":
             raise click.UsageError("--blocks writes a .png file")
         check_output(blocks, force, [file])
     data, limits = read_input(file), pop_limits(options)
     if blocks is not None:
-        write_output(blocks, _blocks_png(data, limits), force)
+        write_output(blocks, _blocks_png(data, frame or 0, limits), force)
     facts: dict[str, Any] = {"format": "jpeg"}
     try:
         facts = _summary(data, limits)

@@ -11,16 +11,17 @@ import click
 from codec import rd
 from codec._base.errors import CodecError
 from codec._base.identity import Identities, check_not_an_input
+from codec._base.optional import require
 from codec._cli.files import STANDARD_STREAM, check_output, force_option, json_option
 from codec._cli.output import print_error, print_json, print_table
 from codec._cli.sweep_files import unfinished_store, write_results
-from codec.rd._extras import require
 from codec.rd._images import name_images, path_of
 from codec.rd._metrics import check_metrics
 from codec.rd._row import as_record, metric_names
 from codec.rd._tables import summarize
 
 DEFAULT_CODECS = ("jpeg", "libjpeg-turbo", "webp")
+DEFAULT_CLIP_CODECS = ("hybrid", "x264")
 
 
 def _split(lists: Iterable[str]) -> list[str]:
@@ -36,9 +37,10 @@ def _setting(text: str) -> float | str:
 
 
 def _codecs(
-    names: tuple[str, ...], commands: tuple[tuple[str, str, str, str], ...]
+    names: tuple[str, ...], commands: tuple[tuple[str, str, str, str], ...], clip: bool
 ) -> list[rd.Codec]:
-    named = _split(names if names or commands else DEFAULT_CODECS)
+    usual = DEFAULT_CLIP_CODECS if clip else DEFAULT_CODECS
+    named = _split(names if names or commands else usual)
     return [*map(rd.Codec.named, named)] + [
         rd.Codec.from_commands(name, encode, decode, [*map(_setting, _split([settings]))])
         for name, encode, decode, settings in commands
@@ -109,6 +111,7 @@ def _print_outcome(results: rd.Results, as_json: bool) -> None:
     metavar="NAMES",
     help="Also ssim, ms_ssim, or a colour difference such as ciede2000.",
 )
+@click.option("--clip", is_flag=True, help="Each input is one clip: a folder, or a file of frames.")
 @click.option("--store", metavar="FILE", help="A SQLite file that keeps rows for later sweeps.")
 @click.option("-j", "--jobs", type=click.IntRange(1), help="Local processes. [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Work on the Dask cluster at this address.")
@@ -120,6 +123,7 @@ def command(
     codecs: tuple[str, ...],
     commands: tuple[tuple[str, str, str, str], ...],
     metrics: tuple[str, ...],
+    clip: bool,
     store: str | None,
     jobs: int | None,
     scheduler: str | None,
@@ -134,10 +138,10 @@ def command(
     if as_json and to_stream:
         raise click.UsageError("--json and -o - both need standard output")
     try:
-        chosen, metrics = _codecs(codecs, commands), check_metrics(_split(metrics))
+        chosen, metrics = _codecs(codecs, commands, clip), check_metrics(_split(metrics))
     except CodecError as error:
         raise click.UsageError(str(error)) from None
-    images = name_images(inputs)
+    images = name_images(inputs, clip)
     to_device = to_stream or (os.path.exists(output) and not os.path.isfile(output))
     unfinished = None if store or to_device else f"{output}.unfinished"
     store = store or unfinished

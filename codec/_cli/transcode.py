@@ -10,6 +10,7 @@ import click
 from codec._api.decode_options import FITS, PROFILES
 from codec._api.registry import IMAGE_SUFFIXES, options_for_path
 from codec._base.errors import CodecError
+from codec._cli.clips import convert_clip
 from codec._cli.convert import Run, convert_files
 from codec._cli.options import (
     combine,
@@ -32,6 +33,9 @@ Format = str | tuple[str, ...]
 
 # In the order in which they are applied.
 picture_options = combine(
+    click.option(
+        "--clip", is_flag=True, help="Join a folder's numbered pictures, or split a file."
+    ),
     click.option("--frames", type=parse_frames, metavar="N|FROM:TO[:STEP]", help="From 0."),
     click.option("--orient/--no-orient", default=None, help="Turn upright by EXIF; on by default."),
     click.option("--scale", type=click.Choice([1, 2, 4, 8]), help="Divide the size by this."),
@@ -96,6 +100,8 @@ def transcode_files(run: Run, format: Format, options: dict[str, Any]) -> int:
     options = given(options)
     named = [options[flag] for flag in ("qtables", "palette") if flag in options]
     settings = _checked_settings(run, format, options | {"limits": limits})
+    if run.clip:
+        return convert_clip(run, settings, named)
     suffixes = list(dict.fromkeys(suffix_of(each, settings.own) for each in settings.formats))
     if run.to_named_file and len(settings.formats) > 1:
         _check_named_output(run.output, suffixes)

@@ -8,7 +8,6 @@ from codec._api.bands import gives_bands
 from codec._api.decode_options import DecodeOptions
 from codec._api.steps import describe_picture
 from codec._base.errors import LimitError, warn
-from codec._base.limits import Limits
 from codec._convert.picture import Picture
 from codec._formats.reader import Reader
 
@@ -40,12 +39,14 @@ class Pages(NamedTuple):
     most_bytes: int
 
 
-def check_total(limits: Limits, count: int, pixels: int) -> None:
+def check_total(reader: Reader, count: int, pixels: int) -> None:
     """A small file can have any number of large frames."""
-    if count > 1 and pixels > limits.max_pixels:
+    most, times = reader.limits.max_pixels, reader.conversion_allowance
+    if count > 1 and pixels > times * most:
         raise LimitError(
             f"the {count} frames have at least {pixels} pixels, more than "
-            f"max_pixels={limits.max_pixels}; pass larger Limits if you trust the file"
+            f"{f'{times} times ' * (times > 1)}max_pixels={most}; "
+            "pass larger Limits if you trust the file"
         )
 
 
@@ -55,7 +56,7 @@ def kinds_of(reader: Reader, pages: Sequence[int], options: DecodeOptions) -> di
     kinds, pixels = {}, 0
     for page in pages:
         reader.seek(page, options.read)
-        check_total(reader.limits, len(pages), pixels := pixels + reader.width * reader.height)
+        check_total(reader, len(pages), pixels := pixels + reader.width * reader.height)
         stored = reader.width, reader.height, reader.channels, reader.bits, reader.signed
         if (key := (stored, reader.bands, reader.orientation())) not in known:
             about = describe_picture(reader, options)

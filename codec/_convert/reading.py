@@ -8,7 +8,7 @@ from typing import Any
 from codec._api.bands import bands_shown
 from codec._api.decode_options import DecodeOptions, decode_options
 from codec._api.frames import frames_in
-from codec._api.registry import open_reader
+from codec._api.numbered import Numbered, open_frames
 from codec._api.steps import describe_picture, read_picture
 from codec._base.errors import CodecError, warn
 from codec._base.image import Pixels, as_array
@@ -27,14 +27,14 @@ def _wants_bands(settings: Settings) -> bool:
     return bool(settings.shared.get("bands")) or settings.reading.get("mode") == "bands"
 
 
-def _open(data: bytes, settings: Settings) -> Reader:
-    reader = open_reader(data, settings.limits)
+def _open(data: bytes | Numbered, settings: Settings) -> Reader:
+    reader = open_frames(data, settings.limits)
     if isinstance(reader, NpyReader) and _wants_bands(settings):
         reader.take_as_bands()
     return reader
 
 
-def _chosen_frames(reader: Reader, settings: Settings) -> range:
+def chosen_frames(reader: Reader, settings: Settings) -> range:
     count = reader.frame_count()
     if not (chosen := frames_in(count, settings.frames)):
         raise CodecError(f"frames takes none of the file's {count}, which are numbered from 0")
@@ -56,7 +56,7 @@ def for_source(data: bytes, settings: Settings) -> Settings:
     if len(settings.formats) == 1:
         return settings
     reader = _open(data, settings)
-    has_frames = len(_chosen_frames(reader, settings)) > 1
+    has_frames = len(chosen_frames(reader, settings)) > 1
     needs = Holds(reader.signed, has_frames, _has_bands_to_keep(reader, settings))
     return replace(settings, formats=those_that_keep_most(settings.formats, needs))
 
@@ -118,7 +118,7 @@ def _timing(reader: Reader, chosen: Sequence[int], settings: Settings) -> Timing
 
 
 def _frames_to_take(reader: Reader, settings: Settings) -> range:
-    chosen = _chosen_frames(reader, settings)
+    chosen = chosen_frames(reader, settings)
     if len(chosen) > 1 and not holds(settings.formats[0]).frames:
         warn(
             f"the file has several frames or pages; only the first of {len(chosen)} is taken. "
@@ -157,13 +157,16 @@ def _are_pages(reader: Reader, chosen: range) -> bool:
     return len(chosen) > 1 and not reader.durations()
 
 
-def read_source_picture(data: bytes, settings: Settings) -> Picture:
-    """For settings whose formats all hold the same of this file, as `for_source` leaves them."""
+def read_source_picture(data: bytes | Numbered, settings: Settings, apart: bool = False) -> Picture:
+    """For settings whose formats all hold the same of this file, as `for_source` leaves them.
+
+    If its frames are to be written `apart`, any format holds them.
+    """
     reader = _open(data, settings)
-    asked = _frames_to_take(reader, settings)
+    asked = (chosen_frames if apart else _frames_to_take)(reader, settings)
     chosen: Sequence[int] = asked
     if not (are_pages := _are_pages(reader, asked)):  # those are counted as they are listed
-        check_total(settings.limits, len(asked), len(asked) * reader.width * reader.height)
+        check_total(reader, len(asked), len(asked) * reader.width * reader.height)
     options = _options_at(reader, asked[0], settings)
     if are_pages:
         chosen, options = made_alike(kinds_of(_open(data, settings), asked, options), options)
@@ -171,7 +174,7 @@ def read_source_picture(data: bytes, settings: Settings) -> Picture:
     if len(chosen) == 1:
         return first
     height, width, _ = first.pixels.shape
-    check_total(settings.limits, len(chosen), len(chosen) * width * height)
+    check_total(reader, len(chosen), len(chosen) * width * height)
 
     def later_frames() -> Iterator[Pixels]:
         again = _open(data, settings)
@@ -187,7 +190,7 @@ def read_source_picture(data: bytes, settings: Settings) -> Picture:
 def read_unlike_pages(data: bytes, settings: Settings) -> Pages | None:
     """Each page as a picture of its own, or None if they can be the frames of one."""
     survey = _open(data, settings)
-    if not _are_pages(survey, chosen := _chosen_frames(survey, settings)):
+    if not _are_pages(survey, chosen := chosen_frames(survey, settings)):
         return None
     kinds = kinds_of(survey, chosen, decode_options(**settings.reading)).values()
     if len(set(kinds)) == 1:
@@ -195,5 +198,5 @@ def read_unlike_pages(data: bytes, settings: Settings) -> Pages | None:
     reader = _open(data, settings)
     pictures = (_read_still(reader, _options_at(reader, n, settings), settings) for n in chosen)
     pixels = sum(math.prod(kind.size) for kind in kinds)
-    check_total(settings.limits, len(chosen), pixels)
+    check_total(reader, len(chosen), pixels)
     return Pages(pictures, pixels, sum(kind.most_bytes for kind in kinds))

@@ -9,10 +9,10 @@ import numpy as np
 
 from codec._api.decode import info
 from codec._api.frames import iter_frames
-from codec._api.rate import pooled
 from codec._base.image import Pixels, as_array, rescale, to_unsigned
 from codec._base.limits import NO_LIMITS
 from codec._convert.picture import Picture
+from codec.metrics._clips import pooled
 from codec.metrics._scorers import scorer
 
 _MODES = ("L", "RGBA", "RGB", "RGBA")  # by the number of channels

@@ -19,7 +19,7 @@ from codec._metadata.extras import CONTENT, without_pointers
 from codec.jpeg._pack import unpack
 
 
-def _as_asked(picture: Picture, settings: Settings) -> Picture:
+def as_asked(picture: Picture, settings: Settings) -> Picture:
     """With the depth and the metadata that the caller wants in place of the file's."""
     if "bits" in settings.shared:
         picture = picture.using(integer("bits", settings.shared["bits"], 1, 16))
@@ -38,10 +38,10 @@ def _convert(data: bytes, asked: Settings) -> Converted:
     if TIFF in asked.formats:  # it alone holds pages that differ
         as_tiff = replace(asked, formats=(TIFF,))
         if pages := read_unlike_pages(data, as_tiff):
-            pictures = (_as_asked(picture, asked) for picture in pages.pictures)
+            pictures = (as_asked(picture, asked) for picture in pages.pictures)
             return Converted(write_pages(pages._replace(pictures=pictures), as_tiff), TIFF)
     settings = for_source(data, asked)
-    picture = _as_asked(read_source_picture(data, settings), settings)
+    picture = as_asked(read_source_picture(data, settings), settings)
     if settings.auto:
         return choose_automatically(data, picture, settings)
     if len(asked.formats) > 1:
