@@ -4,6 +4,7 @@
  * quicker at the details of a small one. */
 #include "cdc/decode.h"
 #include "cdc/hybrid.h"
+#include "cdc/hybrid_dump.h"
 #include "include/codec.h"
 #include "support.h"
 
@@ -34,7 +35,7 @@ static Status count_bits(Context *ctx, CdcFile *file) {
     if (sum != 8 * (int64_t)file->source.size) abort();
     /* The other way to look inside a file. */
     if (file->coder->decode != cdc_decode_hybrid) return STATUS_OK;
-    return cdc_dump_hybrid(ctx, file, &(Buffer){0}, &(Buffer){0});
+    return cdc_dump_hybrid(ctx, file, file->frames - 1, &(CdcHybridDump){0});
 }
 
 static Status decode_frame(Context *ctx, CdcFile *file, int64_t frame, int choices) {

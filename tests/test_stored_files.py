@@ -15,6 +15,7 @@ from codec import _kernels
 from codec._api.registry import CDC_FORMATS
 from codec._formats.encoder import EFFORTS
 from tests.cdc.reference import parse, parse_sequence
+from tests.hybrid import clips
 from tests.hybrid.pictures import faint, page
 from tests.pack import odd
 from tests.support import SAMPLES, noise, photo
@@ -111,6 +112,12 @@ def sequences():
         yield f"{effort}-motion", moving, "dpcm", {"effort": effort}
         options = {"effort": effort, "bands": True, "max_error": 1, "nodata": 60}
         yield f"{effort}-nodata", pan[[0, 1, 1]], "dpcm", options
+    clip = clips.pan(6, 24, 36)[[0, 1, 2, 3, 3, 4, 5]]
+    for effort in EFFORTS:
+        yield f"clip-{effort}", clip, "hybrid", {"effort": effort, "quality": 60}
+    yield "clip-anchors", clips.pan(36, 16, 20, (0, 1))[..., 1], "hybrid", {"tune": "psnr"}
+    yield "clip-alpha", np.concatenate([clip, clip[..., :1] >> 7], axis=3), "hybrid", {}
+    yield "lossless", moving[[0, 0, 1]], "hybrid", {"lossless": True}
     void = np.where(pan[:2] > 60, pan[:2], np.int16(-999))
     yield "void", void, "dpcm", {"max_error": 2, "nodata": -999}
 

@@ -7,6 +7,7 @@ import numpy as np
 import codec
 from codec._base.image import Pixels
 from fuzz.seeds.pictures import TWO_THREADS
+from tests.hybrid import clips
 from tests.support import noise, photo
 from tests.test_stored_files import FILES
 
@@ -60,6 +61,25 @@ def hybrid_files() -> Iterator[bytes]:
         yield bytes([0, PARTIAL]) + data[:-9]
 
 
+def hybrid_clips() -> Iterator[bytes]:
+    """Frames out of order, with repeats, alpha, bands, vectors that point far, and no loss."""
+    frames = clips.pan(8, 28, 32, (0, 1))[[0, 1, 2, 2, 3, 4, 5, 6, 7, 7]]
+    alphas = np.broadcast_to(
+        np.arange(10, dtype=np.uint8)[:, None, None, None] // 4, (10, 28, 32, 1)
+    )
+    plain = clips.encode_clip(frames, 4, quality=30)
+    for data in (
+        clips.with_random_motion(plain, 0),
+        clips.encode_clip(np.concatenate([frames, alphas], axis=3), 4, keyframe_interval=7),
+        clips.encode_clip(frames[:4], bands=True),
+        clips.encode_clip(frames[:5], lossless=True),
+    ):
+        yield from (
+            bytes([0, choices]) + data for choices in (ON_DEMAND | CROP, COUNT_BITS, LAST_FRAME)
+        )
+    yield bytes([0, PARTIAL | ON_DEMAND]) + plain[:-9]
+
+
 def seeds() -> Iterator[bytes]:
     choices = (0, 1, COUNT_BITS, 2, THROUGH_LIBRARY, 3)
     for number, path in enumerate(FILES):
@@ -82,3 +102,4 @@ def seeds() -> Iterator[bytes]:
     for length in (10, len(striped) // 3, len(striped) - 20):
         yield bytes([TWO_THREADS, PARTIAL]) + striped[:length]
     yield from hybrid_files()
+    yield from hybrid_clips()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import codec
+from tests.hybrid.clips import encode_clip
 from tests.hybrid.lossy import blocks_file
 from tests.hybrid.pictures import page
 from tests.jpeg2000.streams import by_pillow
@@ -60,6 +61,14 @@ def test_hybrid_tiles_and_the_filters_across_them(make):
     data = blocks_file(image, 5, tile_roots=(2, 1), threads=3)
     assert data == blocks_file(image, 5, tile_roots=(2, 1), threads=1)
     np.testing.assert_array_equal(codec.decode(data, threads=3), codec.decode(data, threads=1))
+
+
+@pytest.mark.parametrize("size", [(40, 56), (90, 800)], ids=["frames", "tiles"])
+def test_a_hybrid_clip_whose_frames_or_tiles_are_shared(size):
+    frames = np.stack([np.roll(photo(*size), shift, axis=1) for shift in range(5)])
+    data = encode_clip(frames, quality=20, threads=3)
+    assert data == encode_clip(frames, quality=20, threads=1)
+    np.testing.assert_array_equal(*(codec.decode_frames(data, threads=n) for n in (3, 1)))
 
 
 @pytest.mark.parametrize("tile", [(2000, 2000), (100, 90)])

@@ -52,7 +52,7 @@ class Sequence(NamedTuple):
     bands: bool
     records: dict
     parameters: bytes
-    groups: list  # of lists of frames, each its flags and a list of layers
+    groups: list  # of lists of frames, each its flags and a list of layers, as stored
 
     @property
     def frames(self):
@@ -136,8 +136,11 @@ def read_group(stream, layers):
     """The frames, and whether another group follows."""
     table, frames = io.BytesIO(read_block(stream)), []
     count, more = divmod(read_varint(table), 2)
+    between = 0
     for _ in range(count):
-        frames.append((table.read(1)[0], []))
+        flags = None if between else table.read(1)[0]  # a frame between has none
+        between = between - 1 if between else flags >> 1
+        frames.append((flags, []))
         for _ in range(layers):
             layer, another = Layer(table.read(1)[0], []), True
             while another:
@@ -147,6 +150,22 @@ def read_group(stream, layers):
             frames[-1][1].append(layer)
     assert not table.read()
     return frames, more
+
+
+def shown_order(frames):
+    """The number of each frame, from the frames as they are stored."""
+
+    def between(before, after):
+        middle = (before + after) // 2
+        if middle == before:
+            return []
+        return [middle, *between(before, middle), *between(middle, after)]
+
+    numbers = []
+    for flags in (flags for flags, _ in frames if flags is not None):
+        before = len(numbers) - 1
+        numbers += [after := before + 1 + (flags >> 1), *between(before, after)]
+    return numbers
 
 
 def build_index(entries):
@@ -181,7 +200,7 @@ def parse_sequence(data):
 def build_group(frames, more):
     table, payloads = bytearray(varint(2 * len(frames) + more)), bytearray()
     for flags, layers in frames:
-        table += bytes([flags])
+        table += b"" if flags is None else bytes([flags])
         for model, pieces in layers:
             table += bytes([model])
             for count, piece in enumerate(pieces, 1):

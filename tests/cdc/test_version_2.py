@@ -58,8 +58,11 @@ def test_the_writer_follows_the_spec(coder, bands):
     file = parse_sequence(data)
     assert file[:7] == (coder, 5, 4, 3, 8, True, bands)
     assert file.records == {64: struct.pack("<d", 12.5), 65: b"\3\0\0\0"}
-    assert [len(group) for group in file.groups] == [32, 32, 6]
-    assert all(flags == 1 for flags, _ in file.frames[::8])
+    keyframes = [number for number, (flags, _) in enumerate(file.frames) if flags == 1]
+    assert max(np.diff([*keyframes, len(CLIP)])) <= 8
+    second = min(number for number in keyframes if number >= 32)
+    third = min(number for number in keyframes if number >= second + 32)
+    assert [len(group) for group in file.groups] == [second, third - second, len(CLIP) - third]
     assert build_sequence(file) == data
 
 

@@ -44,8 +44,8 @@ class Dice(TileSymbols):
     Only coefficients depend on the model. They have a die of their own, so blocks do not.
     """
 
-    def __init__(self, seed, odds):
-        super().__init__(b"")
+    def __init__(self, seed, odds, set_=0):
+        super().__init__(b"", set_)
         self.for_blocks, self.for_coefficients = random.Random(seed), random.Random(-1 - seed)
         self.odds = odds
 

@@ -102,7 +102,7 @@ def test_an_odd_recipe_that_is_taken_gives_a_sound_file(changes, image):
 def test_only_a_hybrid_file_has_planes():
     file = _kernels.CdcFile(codec.encode(IMAGE, "wavelet"), codec.Limits())
     with pytest.raises(codec.CodecError, match="no blocks to show"):
-        _kernels.hybrid_planes(file)
+        _kernels.hybrid_dump(file)
 
 
 def test_pixels_that_change_give_a_file_that_decodes():

@@ -68,10 +68,9 @@ def test_signed_samples_and_bands_reach_a_target(bands):
     assert np.array_equal(codec.decode(fast(scan, bits=12, bands=bands, lossless=True)), scan)
 
 
-@pytest.mark.parametrize("keyframe_interval", [None, 1, 2])
-def test_frames_are_coded_apart(keyframe_interval):
+def test_frames_that_are_all_keyframes_are_stills():
     clip = np.concatenate([CLIP, CLIP[..., :1] >> 7], axis=3)
-    data = codec.encode_frames(clip, "hybrid", effort="fast", keyframe_interval=keyframe_interval)
+    data = codec.encode_frames(clip, "hybrid", effort="fast", keyframe_interval=1)
     assert np.array_equal(codec.decode_frames(data), [codec.decode(fast(frame)) for frame in clip])
     assert sum(codec.bit_budget(data).values()) == 8 * len(data)
 

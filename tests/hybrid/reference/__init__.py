@@ -40,7 +40,7 @@ def decode_dpcm(file, model, channels, payload):
     return np.reshape(DecodedDpcm(build(own)).frames, (file.height, file.width, channels))
 
 
-def read_tiles(payload, header, width, height):
+def read_tiles(payload, header, width, height, place=None, implies_last=False):
     """The planes, the block of each tree at each of their places, and the tiles."""
     shape = -(-height // 4) * 4, -(-width // 4) * 4
     planes, owners = np.zeros((header.planes, *shape), np.int64), np.empty((2, *shape), object)
@@ -49,9 +49,14 @@ def read_tiles(payload, header, width, height):
         for y in range(0, height, header.tile_height)
         for x in range(0, width, header.tile_width)
     ]
-    lengths, tiles = [read_varint(payload) for _ in parts], []
+    lengths = [read_varint(payload) for _ in parts[implies_last:]] + [-1] * implies_last
+    tiles = []
     for part, length in zip(parts, lengths, strict=True):
-        tiles.append(Tile(header, TileSymbols(payload.read(length)), planes[part], owners[part]))
+        symbols, corner = (
+            TileSymbols(payload.read(length), header.set),
+            (part[2].start, part[1].start),
+        )
+        tiles.append(Tile(header, symbols, planes[part], owners[part], place, *corner))
         read_roots(tiles[-1])
     return SimpleNamespace(header=header, planes=planes, owners=owners), tiles
 
@@ -63,14 +68,18 @@ def colours(header, planes, bits):
     return np.dstack(np.clip(rounded(sums, 22 + header.zoom - bits), 0, 2**bits - 1))
 
 
-def decode_blocks(file):
-    """The chapter "The streams"."""
-    payload = io.BytesIO(file.payload)
+def read_keyframe(file, payload):
+    """The chapter "The streams", up to alpha. Gives the header, the planes and the tiles."""
     network, *strength = payload.read(3)
     header = Header(payload.read(read_varint(payload)), 3 if file.channels >= 3 else 1)
     picture, tiles = read_tiles(payload, header, file.width, file.height)
     deblock(picture)
-    planes = filtered(picture, strength) if network else picture.planes
+    return header, filtered(picture, strength) if network else picture.planes, tiles
+
+
+def decode_blocks(file):
+    payload = io.BytesIO(file.payload)
+    header, planes, tiles = read_keyframe(file, payload)
     pixels = colours(header, planes[:, : file.height, : file.width], file.bits)
     if file.channels in (2, 4):
         pixels = np.dstack([pixels, decode_dpcm(file, payload.read(1)[0], 1, payload.read())])

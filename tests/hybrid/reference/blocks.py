@@ -4,10 +4,11 @@ import numpy as np
 
 from tests.hybrid.reference.coefficients import mean_of, read_coefficients
 from tests.hybrid.reference.forecasts import read_by_forecasts
+from tests.hybrid.reference.motion import read_motion
 from tests.hybrid.reference.numbers import length, octaves, sample
 from tests.hybrid.reference.prediction import predict
 from tests.hybrid.reference.residuals import residual
-from tests.hybrid.reference.sites import COPY, DIRECTIONS, PLANAR, Site, different
+from tests.hybrid.reference.sites import COPY, DIRECTIONS, MOVED, PLANAR, Site, different
 
 TRANSFORMS = {"sines": {1, 2, 3}, "secondary": {4, 5, 6}, "identity": {7}}
 
@@ -16,7 +17,7 @@ def pose(mode, w, h):
     """Whether the block is transposed, and its turn, which only a direction has."""
     reversed_ = [0, 6, 10, 12, 14][abs(length(w) - length(h))]
     if mode not in DIRECTIONS:
-        return h > w and mode != COPY, None
+        return h > w and mode < COPY, None
     if w > h and mode - 2 < reversed_:
         return False, 17 + mode - 2
     if h > w and 66 - mode < reversed_:
@@ -28,6 +29,7 @@ class Block(Site):
     """A site, with what the stream says of it. `w` and `h` are those of its pose."""
 
     vector, variant, kind, transform, is_wide = None, 0, 0, None, False
+    is_likely = is_mirrored = False
 
     def __init__(self, tile, tree, node):
         super().__init__(tile, tree, node)
@@ -39,11 +41,22 @@ class Block(Site):
             self.vector = self.read_vector()
         if self.mode in DIRECTIONS and "variants" in self.tools:
             self.variant = self.symbols.unary(("variant", self.size_class), 2)
-        if tree == 1 and "slopes" in self.tools:
+        if tree == 1 and "slopes" in self.tools and self.mode != MOVED:
             self.read_slopes()
+        if tree == 0 and tile.place:
+            self.motion = self.read_motion() if self.mode == MOVED else self.likely_motions[0]
+
+    def read_motion(self):
+        self.is_likely = self.symbols.flag("likely_moved", self.size_class, self.likelies)
+        if not self.is_likely:
+            return read_motion(self)
+        last = len(self.likely_motions) - 1
+        return self.likely_motions[self.symbols.unary(("likely_motion", last), last)]
 
     def read_mode(self):
         symbols = self.symbols
+        if self.tile.place and symbols.flag("moved", self.size_class, self.unmoved):
+            return MOVED
         if "copy" in self.tools and symbols.flag("copy", self.copies):
             return COPY
         if symbols.flag("planar", self.size_class, self.planars):
@@ -80,13 +93,16 @@ class Block(Site):
             chance = "coded", i, self.size_class, octaves(expected)
             if self.mode == COPY:
                 chance = "coded_copy", i, self.size_class
+            if self.mode == MOVED:
+                near = octaves(self.neighbours + self.luma_activity)
+                chance = "coded_moved", i if plane else self.is_likely, self.size_class, near
             if self.symbols.flag(*chance):
                 coded.append(plane)
         return coded
 
     def read_transform(self):
         allowed = {0}.union(*(some for tool, some in TRANSFORMS.items() if tool in self.tools))
-        sort = 2 if self.mode == COPY else self.mode in DIRECTIONS
+        sort = 2 if self.mode >= COPY else self.mode in DIRECTIONS
         for i, some in enumerate([{7}, {4, 5, 6}, {4}, {5}, {1, 2, 3}, {3}, {2}]):
             allowed = self.symbols.narrow(allowed, ("transform", sort, self.size_class, i), some)
         (transform,) = allowed
@@ -101,7 +117,7 @@ class Block(Site):
 
 def decode_block(tile, tree, node):
     block = Block(tile, tree, node)
-    tile.symbols.count_as("modes")
+    tile.symbols.count_as("motion" if block.mode == MOVED else "modes")
     block.values = {plane: np.zeros((block.h, block.w), np.int64) for plane in block.planes}
     coded = block.read_coded_planes()
     if coded:
@@ -114,7 +130,8 @@ def decode_block(tile, tree, node):
         block.samples(plane)[:] = samples
     tile.symbols.count_as(["luma", "chroma"][tree])
 
-    block.activity = min(sum(map(mean_of, block.values.values())), 65535)
+    means = (max(mean_of(v), int(block.mode == MOVED and v.any())) for v in block.values.values())
+    block.activity = min(sum(means), 65535)
     tile.owners[tree, node.y : node.y + node.h, node.x : node.x + node.w] = block
     tile.blocks.append(block)
     if block.mode == COPY:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tests.hybrid.reference.model import load_model
 from tests.hybrid.reference.numbers import length, log, octaves, sign
+from tests.hybrid.reference.sites import MOVED
 from tests.wavelet.reference.tiles import NEXT_STATE
 
 
@@ -25,6 +26,7 @@ def weights_of(block, plane):
     """By reach and edge."""
     family = [0, 1, 1, 1, 2, 2, 2, 3][block.transform]
     bearing = 0 if block.turn is None else 1 if abs(block.turn) <= 4 else 2
+    bearing = 3 if block.mode == MOVED else bearing
     return load_model().weights[plane][block.size_class][family][bearing]
 
 

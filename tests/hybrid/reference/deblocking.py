@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from tests.hybrid.reference.motion import are_alike
 from tests.hybrid.reference.numbers import sample
+from tests.hybrid.reference.sites import MOVED
 
 
 def bend(s, n):
@@ -26,12 +28,18 @@ def smooth(p, q, sizes, limit):
     ramp(q, -jump, sizes[1], limit)
 
 
+def is_seamless(blocks, luma):
+    """See "Deblocking" in docs/spec/motion.md."""
+    only_moved = all(block.mode == MOVED and block.activity == 0 for block in blocks)
+    return only_moved and are_alike(*(block.motion for block in luma))
+
+
 def smooth_level_borders(header, plane, samples, owners, side):
     """`side` names the size of a block across those borders."""
     for y in range(4, samples.shape[0], 4):
         for x in range(0, samples.shape[1], 4):
-            blocks = owners[y - 1, x], owners[y, x]
-            if blocks[0] is not blocks[1]:
+            blocks = owners[min(plane, 1), y - 1 : y + 1, x]
+            if blocks[0] is not blocks[1] and not is_seamless(blocks, owners[0, y - 1 : y + 1, x]):
                 step = header.plain_step(plane, min(block.masking for block in blocks))
                 lines, limit = samples[:, x : x + 4], step * header.deblock[plane > 0] >> 7
                 sizes = [getattr(block.node, side) for block in blocks]
@@ -41,6 +49,6 @@ def smooth_level_borders(header, plane, samples, owners, side):
 def deblock(picture):
     for plane, samples in enumerate(picture.planes):
         if picture.header.deblock[plane > 0]:
-            owners = picture.owners[min(plane, 1)]
-            smooth_level_borders(picture.header, plane, samples.T, owners.T, "w")
+            owners = picture.owners
+            smooth_level_borders(picture.header, plane, samples.T, owners.swapaxes(1, 2), "w")
             smooth_level_borders(picture.header, plane, samples, owners, "h")

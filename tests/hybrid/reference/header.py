@@ -1,5 +1,7 @@
 """The chapter "Header", with the steps that follow from it."""
 
+import copy
+
 import numpy as np
 
 from tests.hybrid.reference.numbers import log
@@ -22,6 +24,8 @@ def read_gains(symbols):
 
 
 class Header:
+    set = 0
+
     def __init__(self, data, planes):
         symbols = Symbols(data, index_priors(1))
         raw = symbols.raw
@@ -39,7 +43,27 @@ class Header:
         masking_gain = [raw(5) if self.map_bits else 0 for _ in range(2)]
         symbols.spread = 256
         self.gains = [read_gains(symbols) for _ in range(planes)]
+        self.set_steps(masking_gain)
+
+    def set_steps(self, masking_gain):
         self.steps = [size(self.step + gain * np.arange(61)).tolist() for gain in masking_gain]
+
+    def changed(self, payload):
+        """That of a moved frame. See "The payload" in docs/spec/motion.md."""
+        new, number = copy.copy(self), int.from_bytes(payload.read(2), "little")
+
+        def bits(count):
+            nonlocal number
+            number, value = divmod(number, 2**count)
+            return value
+
+        new.step, new.deblock = 16 * bits(9), [2 * bits(3)] * 2
+        new.tools = self.tools - {"forecasts", "halves"} | ({"halves"} if bits(1) else set())
+        new.set, has_map = 1 + bits(2), bits(1)
+        number = int.from_bytes(payload.read(2 * has_map), "little")
+        new.map_bits = has_map and bits(2) + 3
+        new.set_steps([bits(5), bits(5)])
+        return new
 
     def block_step(self, plane, masking):
         return self.steps[plane > 0][masking]

@@ -25,6 +25,11 @@ def read_network(file):
     )
 
 
+def read_priors(file):
+    indices, flags = file.array("<u2", 2, 1120), file.array("<u2", 2, 1535)
+    return SimpleNamespace(indices=indices.tolist(), flags=flags.tolist())
+
+
 @functools.cache
 def load_model():
     file = Tables((FOLDER / "hybrid.bin").read_bytes())
@@ -33,9 +38,8 @@ def load_model():
         filter=read_filter(file, 7, 20),
         secondaries=file.array("<i2", 5, 11, 3, 16, 32, 2),
         basis=[{n: file.array("<i2", n, n) for n in (4, 8, 16, 32, 64)} for _ in range(2)],
-        weights=file.array("<u2", 3, 5, 4, 3, 6, 3, 12).tolist(),
-        index_priors=file.array("<u2", 2, 1120).tolist(),
-        priors=file.array("<u2", 2, 967).tolist(),
+        weights=file.array("<u2", 3, 5, 4, 4, 6, 3, 12).tolist(),
+        sets=[read_priors(file) for _ in range(5)],
     )
     assert not file.read()
     return model

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from tests.hybrid.reference.motion import predict_moved
 from tests.hybrid.reference.numbers import part, rounded, sample, sign
-from tests.hybrid.reference.sites import COPY, MEAN, PLANAR
+from tests.hybrid.reference.sites import COPY, MEAN, MOVED, PLANAR
 
 ANGLES = [0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20, 23, 26, 29, 32]
 ANGLES += [35, 39, 45, 51, 57, 64, 73, 86, 102, 128, 171, 256, 341, 512]
@@ -66,6 +67,8 @@ class FromEdges:
 
 
 def by_mode(block, plane):
+    if block.mode == MOVED:
+        return predict_moved(block, plane)
     if block.mode == COPY:
         return block.samples(plane, *block.vector)
     edges = FromEdges(block, plane)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-PLANAR, MEAN, COPY = 0, 1, 67
+from tests.hybrid.reference.motion import likely_motions
+
+PLANAR, MEAN, COPY, MOVED = 0, 1, 67, 68
 DIRECTIONS = range(2, 67)
 WEIGHTS = np.array([64, 57, 51, 45, 40, 36, 32, 29, 25, 23, 20, 18, 16, 14, 13, 11])
 
@@ -65,6 +67,22 @@ class Site:
         self.list_kind = 3 if len(set(directions)) > 1 else min(len(directions), 2)
         vectors = [block.vector for block in luma + neighbours if block.mode == COPY]
         self.likely_vectors = different(filter(self.is_usable, vectors + tile.recent[tree]))[:8]
+        if tile.place:
+            self.survey_motion(neighbours)
+
+    def luma_blocks(self):
+        x, y, w, h, _, _ = self.node
+        return self.tile.owners[0, y : y + h : 4, x : x + w : 4]
+
+    def survey_motion(self, neighbours):
+        if self.tree == 0:
+            self.unmoved = sum(block.mode != MOVED for block in neighbours)
+            self.likelies = sum(block.is_likely for block in neighbours)
+            self.likely_motions = likely_motions(self.tile, self.node)
+            return
+        luma = self.luma_blocks().ravel()
+        self.unmoved = -(-3 * sum(block.mode != MOVED for block in luma) // len(luma))
+        self.luma_activity = -(-sum(block.activity for block in luma) // len(luma))
 
     def along_edges(self, plane, start=0):
         above, left = self.edges[plane]

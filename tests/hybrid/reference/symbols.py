@@ -28,23 +28,34 @@ CHANCES = {
     "coded_copy": (3, 5),
     "transform": (3, 5, 7),
     "end": (5, 6, 12),
+    "moved": (5, 4),
+    "likely_moved": (5, 3),
+    "likely_motion": (6, 5),
+    "both": (5, 2),
+    "future": (3,),
+    "far": (2, 2, 2),
+    "base": (1,),
+    "mirrored": (1,),
+    "motion_length": (4, 5, 15),
+    "coded_moved": (3, 5, 12),
 }
 NAMES = [(name, *context) for name, shape in CHANCES.items() for context in np.ndindex(shape)]
 
 
-def index_priors(tree):
-    return SimpleNamespace(priors=load_model().index_priors[tree])
+def index_priors(tree, set_=0):
+    return SimpleNamespace(priors=load_model().sets[set_].indices[tree])
 
 
 class TileSymbols(Symbols):
     """A tile's stream. A chance is named by its array and its place in that, as ("copy", 2)."""
 
-    def __init__(self, data):
-        super().__init__(data, index_priors(1))
-        self.sets = starting_chances(index_priors(0)), self.chances
+    def __init__(self, data, set_=0):
+        super().__init__(data, index_priors(1, set_))
+        self.sets = starting_chances(index_priors(0, set_)), self.chances
+        self.shift = 5 if set_ else 7
         self.flag_sets = [
             {name: prior << 14 for name, prior in zip(NAMES, priors, strict=True)}
-            for priors in load_model().priors
+            for priors in load_model().sets[set_].flags
         ]
         self.forecast_sets = [[p << 14 for p in each.priors] for each in load_model().networks]
         self.spent, self.counted = collections.Counter(), self.bits_used()
@@ -59,7 +70,7 @@ class TileSymbols(Symbols):
     def flag(self, *chance):
         bit = self.bit(self.flags[chance] >> 14)
         goal = 2**15 if bit else 2**30 - 2**15
-        self.flags[chance] += (goal - self.flags[chance]) >> 7
+        self.flags[chance] += (goal - self.flags[chance]) >> self.shift
         return bit
 
     def forecast_end(self, bin_):

@@ -9,7 +9,9 @@ from tests.wavelet.reference.tiles import read_map
 class Tile:
     """Views of the picture's `planes`, and of the block of each tree at each place."""
 
-    def __init__(self, header, symbols, planes, owners):
+    def __init__(self, header, symbols, planes, owners, place=None, left=0, top=0):
+        """A moved frame has a `place` among the others."""
+        self.place, self.left, self.top = place, left, top
         self.header, self.symbols, self.planes, self.owners = header, symbols, planes, owners
         self.height, self.width = planes.shape[1:]
         self.recent, self.blocks, self.splits = [[], []], [], set()
