@@ -69,9 +69,13 @@ def test_ctrl_c_while_decoding():
     assert longest_gap(lambda: codec.decode(data)) < LONGEST_GAP
 
 
-def test_ctrl_c_while_joining_a_thread():
-    """Of two tiles the calling thread takes the first, which is flat and so is done at once."""
-    image = noise((512, 2048, 3), bits=16)
+@pytest.mark.parametrize("tier", ["baseline"], indirect=True)
+def test_ctrl_c_while_joining_a_thread(tier):
+    """Of two tiles the calling thread takes the first, which is flat and so is done at once.
+
+    The other takes several polls even on a fast machine, if it is on the slowest tier.
+    """
+    image = noise((512, 2048, 4), bits=16)
     image[:256] = 0
     encode = functools.partial(codec.encode, image, "dpcm", effort="best", threads=2)
     start = time.process_time()
