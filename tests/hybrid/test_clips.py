@@ -208,7 +208,7 @@ def test_a_faint_clip_that_leaves_its_range_starts_a_keyframe():
     assert np.abs(codec.decode_frames(data) - frames.astype(int)).max() < 200
 
 
-def test_signed_bands():
+def test_signed_bands(tier):
     frames = (np.concatenate([CLIP[:6], CLIP[:6, :, ::-1]], axis=3) - 128).astype(np.int8)
     data = encode_clip(frames, bands=True, quality=90)
     decoded = codec.decode_frames(data)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from skimage.metrics import mean_squared_error, peak_signal_noise_ratio
 
 import codec
@@ -43,7 +42,8 @@ def test_compare_gives_the_clip_and_each_frame():
     assert found.psnr_luma == pytest.approx(metrics.psnr(A, B, variant="luma"))
     assert found.ssimulacra2 == pytest.approx(metrics.ssimulacra2(A, B))
     assert found.emax == pytest.approx(metrics.delta_e(A, B).max())
-    line, _ = found.plot("ssim", Figure().add_subplot()).lines
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    line, _ = found.plot("ssim", figure.add_subplot()).lines
     assert list(line.get_ydata()) == [frame.ssim for frame in found.frames]
 
 
