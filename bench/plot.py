@@ -9,7 +9,7 @@ from matplotlib.ticker import NullFormatter
 
 from bench.points import measure
 
-OURS = {"wavelet-best": "#0b5cad", "jpeg-best": "#d9530f"}
+OURS = {"hybrid-balanced": "#12894a", "wavelet-best": "#0b5cad", "jpeg-best": "#d9530f"}
 PEERS = {"avif-444": "-", "jpegli": "--", "libjpeg-turbo": ":"}
 # By metric: the axis's label, and its range from worse to better.
 PANELS = {

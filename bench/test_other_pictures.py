@@ -23,6 +23,7 @@ DOCUMENTED: dict[tuple[str, str, str], tuple[float, ...]] = {
     ("photographs", "jpeg-best", "libjpeg-turbo"): (-26.7, -33.6, -22.6),
     ("photographs", "jpeg-balanced", "jpegli"): (-13.3, -14.9, -6.8),
     ("photographs", "jpeg-best", "jpegli"): (-16.1, -20.2, -11.1),
+    ("photographs", "hybrid-balanced", "avif-444"): (-13.2, -22.7, -20.1),
     ("photographs", "wavelet-balanced", "avif-444"): (23.0, 13.2, 5.9),
     ("photographs", "wavelet-best", "avif-444"): (8.5, 3.3, -5.6),
     ("photographs", "wavelet-balanced-psnr", "avif-444-psnr"): (6.6,),
