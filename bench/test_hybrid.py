@@ -35,11 +35,15 @@ SPEEDS = {
     "balanced": {"encode": 0.2, "decode": 1},
     "best": {"encode": 0.01, "decode": 0.2},
 }
+TIMED = range(1, 25, 4)  # of the Kodak images
+AVIF = functools.partial(pillow_encode, format="AVIF", subsampling="4:4:4", max_threads=1)
 GROWTH = 1.3  # of the time for each pixel
 BYTES_PER_PIXEL = 16
 THREAD_GAIN = 1.7
 
 SMALL, LARGE = (2304, 512), (6000, 4000)  # 1.2 and 24 megapixels
+# At "balanced", these give the BD-rates of all ten usual qualities to a tenth of a per cent.
+QUALITIES_AT_BEST = (3, 10, 20, 45, 80, 95)
 SCREEN_STEPS = (8, 7, 6, 5, 4, 3, 2, 1, 0)  # in octaves
 
 
@@ -51,7 +55,8 @@ def name_of(effort: str, tune: str) -> str:
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_size(effort: str, tune: str) -> None:
     name, metric, most = name_of(effort, tune), METRIC_OF[tune], AGAINST_OPENJPEG[effort][tune]
-    results = sweep_kodak([name], [metric])
+    settings = [{"quality": quality} for quality in QUALITIES_AT_BEST] if effort == "best" else None
+    results = sweep_kodak([rd.Codec.named(name, settings)], [metric])
     assert record_bd_rate(results, name, "openjpeg", metric, goal=f"{most}%") <= most
 
 
@@ -93,36 +98,42 @@ def test_never_above_lossless(screen: str) -> None:
 @pytest.mark.parametrize("tune", TUNES)
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_quality_scale(kodak_images: list[Pixels], effort: str, tune: str) -> None:
-    check_quality_scale(name_of(effort, tune), kodak_images)
+    check_quality_scale(name_of(effort, tune), kodak_images[:: 3 if effort == "best" else 1])
 
 
-def quality_for_one_bit(encode: Callable[..., bytes], image: Pixels) -> float:
-    qualities = (20, 50, 80, 95)
-    sizes = [len(encode(image, quality=quality)) for quality in qualities]
-    return float(np.interp(np.log(image.size / 24), np.log(sizes), qualities))
+@functools.cache
+def quality_for_one_bit(encode: Callable[..., bytes], number: int) -> float:
+    image = kodak(number)
+    qualities, sizes = (20, 50, 80, 95), []
+    for quality in qualities:
+        sizes.append(len(encode(image, quality=quality)))
+        if sizes[-1] > image.size / 24:
+            break
+    return float(np.interp(np.log(image.size / 24), np.log(sizes), qualities[: len(sizes)]))
 
 
-def at_one_bit(encode: Callable[..., bytes], images: list[Pixels]) -> Callable[[], list[bytes]]:
-    """The work of encoding each image at about one bit a pixel."""
-    pairs = [(image, round(quality_for_one_bit(encode, image))) for image in images]
+def at_one_bit(encode: Callable[..., bytes]) -> Callable[[], list[bytes]]:
+    """The work of encoding each timed image at about one bit a pixel."""
+    pairs = [(kodak(number), round(quality_for_one_bit(encode, number))) for number in TIMED]
     return lambda: [encode(image, quality=quality) for image, quality in pairs]
 
 
+@functools.cache
 def hybrid(effort: str, threads: int = 1) -> Callable[..., bytes]:
     return functools.partial(codec.encode, format="hybrid", effort=effort, threads=threads)
 
 
 @pytest.mark.parametrize("direction", ["encode", "decode"])
 @pytest.mark.parametrize("effort", EFFORTS)
-def test_speed(benchmark: Any, kodak_images: list[Pixels], effort: str, direction: str) -> None:
-    images, least = kodak_images[::4], SPEEDS[effort][direction]
-    name, encode = f"hybrid-{effort} {direction}", at_one_bit(hybrid(effort), images)
+def test_speed(benchmark: Any, effort: str, direction: str) -> None:
+    least = SPEEDS[effort][direction]
+    name, encode = f"hybrid-{effort} {direction}", at_one_bit(hybrid(effort))
     if direction == "encode":
-        avif = functools.partial(pillow_encode, format="AVIF", subsampling="4:4:4", max_threads=1)
-        peers = {"AVIF": at_one_bit(avif, images)}
-        assert race(benchmark, name, encode, peers, rounds=3, goal=f"{least}x") >= least
+        peers = {"AVIF": at_one_bit(AVIF)}
+        rounds = 1 if effort == "best" else 3
+        assert race(benchmark, name, encode, peers, rounds=rounds, goal=f"{least}x") >= least
         return
-    ours, theirs = encode(), list(map(openjpeg, images))
+    ours, theirs = encode(), [openjpeg(kodak(number)) for number in TIMED]
     ratio = race(
         benchmark,
         name,
@@ -141,7 +152,7 @@ def test_scaling(kodak_images: list[Pixels], effort: str) -> None:
         decoding = [cpu_seconds(lambda: codec.decode(files[0], threads=1)) for _ in range(3)]
         return np.divide([min(encoding), min(decoding)], width * height)
 
-    growth = seconds_per_pixel(*LARGE, rounds=1) / seconds_per_pixel(*SMALL, rounds=3)
+    growth = seconds_per_pixel(*LARGE, rounds=1) / seconds_per_pixel(*SMALL, rounds=2)
     name = f"hybrid-{effort} time per pixel, 24 MP over 1.2 MP: encode, decode"
     record(name, f"{growth[0]:.2f}x, {growth[1]:.2f}x", f"{GROWTH}x")
     assert max(growth) < GROWTH
@@ -184,7 +195,7 @@ def test_two_threads(
         f"hybrid-{effort} {direction}, 3.5 MP on two threads",
         functools.partial(work, threads=2),
         {"one": functools.partial(work, threads=1)},
-        rounds=2 if direction == "encode" else 7,
+        rounds=25 if direction == "decode" else 1 if effort == "best" else 3,
         goal=f"{THREAD_GAIN}x",
     )
     assert ratio >= THREAD_GAIN

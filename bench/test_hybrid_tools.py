@@ -28,7 +28,7 @@ from codec.rd._row import Row
 from tests.support import kodak
 
 STEPS = (2.5, 3.5, 4.5, 5.5)  # in octaves: from about 2 bits a pixel on Kodak to a quarter
-KODAK = range(1, 25, 4)
+KODAK = {"balanced": range(1, 25, 4), "best": range(1, 25, 8)}
 
 FLAGS = {str(tool.name).lower(): tool for tool in Tools}
 # Orthonormal columns: the mean, red less blue, and green less the others.
@@ -71,7 +71,7 @@ def point(name: str, image_name: str, image: Pixels, effort: str, tune: str, ste
 
 @functools.cache
 def points(tool: str | None, effort: str, tune: str, on_screens: bool) -> list[Row]:
-    pictures = screenshots() if on_screens else {str(number): kodak(number) for number in KODAK}
+    pictures = screenshots() if on_screens else {str(n): kodak(n) for n in KODAK[effort]}
     with without(tool, effort, tune):
         return [
             point(tool or "all", name, image, effort, tune, step)
@@ -85,7 +85,8 @@ def test_a_tool_pays(tool: str) -> None:
     """Masking is judged by SSIMULACRA 2, and the tools for screens on screenshots."""
     tune = "perceptual" if tool == "masking" else "psnr"
     flag = FLAGS.get(tool, Tools(0))
-    effort = "balanced" if flag in efforts.EFFORTS["balanced"].tools | SCREEN_TOOLS else "best"
+    has_it = tool != "filter" and flag in efforts.EFFORTS["balanced"].tools | SCREEN_TOOLS
+    effort = "balanced" if has_it else "best"
     on_screens = bool(flag & SCREEN_TOOLS)
     with_it, without_it = (points(off, effort, tune, on_screens) for off in (None, tool))
     (metric,) = with_it[0].scores

@@ -1,5 +1,7 @@
 #include "hybrid/decode/decode.h"
 
+#include <stdlib.h>
+
 #include "base/jobs.h"
 #include "hybrid/decode/deblock.h"
 #include "hybrid/decode/filter.h"
@@ -12,10 +14,16 @@ enum {
 };
 
 typedef struct {
+    int column, row;
+    size_t bytes;
+} TileJob;
+
+typedef struct {
     const HybridFile *file;
     HybridPlanes *planes;
     Area tiles;
     size_t *starts;
+    TileJob *jobs;
     HybridTileDecoder *decoders;
     int edge_sort;
 } Decoding;
@@ -28,8 +36,7 @@ static Area moved_to(Area area, Area frame) {
 static Status decode_tile(void *shared, int job, int worker) {
     const Decoding *d = shared;
     const HybridPlanes *planes = d->planes;
-    const int column = d->tiles.x.start + job % area_width(d->tiles);
-    const int row = d->tiles.y.start + job / area_width(d->tiles);
+    const int column = d->jobs[job].column, row = d->jobs[job].row;
     const Area area =
         hybrid_samples_of(planes->picture, (Area){{column, column + 1}, {row, row + 1}});
     const size_t *starts = &d->starts[row * planes->picture->tiles_across + column];
@@ -38,6 +45,24 @@ static Status decode_tile(void *shared, int job, int worker) {
     return hybrid_decode_tile(&d->decoders[worker],
                               hybrid_view(&planes->canvas, moved_to(area, planes->area)),
                               payload->data + start, end - start, end < starts[1]);
+}
+
+static int longer_first(const void *a, const void *b) {
+    const size_t first = ((const TileJob *)a)->bytes, second = ((const TileJob *)b)->bytes;
+    return (first < second) - (first > second);
+}
+
+/* With the long tiles first, threads end at about the same time. */
+static Status list_jobs(Context *ctx, Decoding *d) {
+    ALLOCATE(ctx, d->jobs, area_size(d->tiles));
+    TileJob *job = d->jobs;
+    for (int row = d->tiles.y.start; row < d->tiles.y.end; row++) {
+        const size_t *starts = &d->starts[row * d->planes->picture->tiles_across];
+        for (int column = d->tiles.x.start; column < d->tiles.x.end; column++)
+            *job++ = (TileJob){column, row, starts[column + 1] - starts[column]};
+    }
+    qsort(d->jobs, area_size(d->tiles), sizeof *d->jobs, longer_first);
+    return STATUS_OK;
 }
 
 static Status decode_tiles(Context *ctx, Decoding *d) {
@@ -50,6 +75,7 @@ static Status decode_tiles(Context *ctx, Decoding *d) {
     }
     const int count = (int)area_size(d->tiles),
               workers = hybrid_workers_for(ctx, planes->area, count);
+    TRY(list_jobs(ctx, d));
     ALLOCATE_ZEROED(ctx, d->decoders, workers);
     for (int i = 0; i < workers; i++) TRY(hybrid_open_tile(&d->decoders[i].tile, planes->picture));
     TRY(jobs_run(ctx, workers, count, decode_tile, d));
@@ -59,6 +85,7 @@ static Status decode_tiles(Context *ctx, Decoding *d) {
         hybrid_close_tile(&d->decoders[i].tile);
     }
     memory_release(ctx, d->decoders);
+    memory_release(ctx, d->jobs);
     memory_release(ctx, d->starts);
     return STATUS_OK;
 }
