@@ -4,14 +4,12 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
 from codec._api.registry import IMAGE_SUFFIXES, open_reader
-from codec._base.errors import CodecError, warn
+from codec._base.errors import CodecError, name_some, naming, warn
 from codec._base.files import PathLike
 from codec._base.image import Pixels
 from codec._base.limits import Limits
@@ -39,8 +37,7 @@ def _in_order(paths: list[Path]) -> list[Path]:
 
 
 def _named(paths: list[Path]) -> str:
-    names = ", ".join(path.name for path in paths[:_MOST_NAMED])
-    return names + ", ..." * (len(paths) > _MOST_NAMED)
+    return name_some((path.name for path in paths), _MOST_NAMED)
 
 
 def _check_one_series(folder: Path, paths: list[Path]) -> None:
@@ -102,16 +99,9 @@ class NumberedReader(Reader):
         self._paths = pictures.paths
         self._open(self._paths[0])
 
-    @contextmanager
-    def _naming_the_file(self) -> Iterator[None]:
-        try:
-            yield
-        except CodecError as error:
-            raise type(error)(f"{self._path.name}: {error}") from None
-
     def _open(self, path: Path) -> None:
         self._path = path
-        with self._naming_the_file():
+        with naming(self._path.name):
             self._own = own = open_reader(path.read_bytes(), self.limits)
             if own.has_more_frames():
                 raise CodecError("it has frames of its own, and so cannot be one")
@@ -154,7 +144,7 @@ class NumberedReader(Reader):
         return self._own.channels_in(mode)
 
     def read_into(self, out: Pixels, left: int, top: int, options: ReadOptions) -> None:
-        with self._naming_the_file():
+        with naming(self._path.name):
             self._own.read_into(out, left, top, options)
 
 

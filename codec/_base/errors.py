@@ -3,8 +3,9 @@
 import contextlib
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
+from itertools import islice
 from types import FrameType
 
 
@@ -34,6 +35,21 @@ EXPECTED_ERRORS = (CodecError, OSError, MemoryError, ImportError)
 
 class CodecWarning(UserWarning):
     """A damaged file that still decoded, or a result that leaves something out."""
+
+
+@contextlib.contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Start the message of any `CodecError` with the name of what it is about."""
+    try:
+        yield
+    except CodecError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def name_some(names: Iterable[str], most: int) -> str:
+    """A list for a message, which stays short however many there are."""
+    first = list(islice(names, most + 1))
+    return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
 
 
 _held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)

@@ -1,6 +1,5 @@
 """`codec compare`."""
 
-import contextlib
 import io
 import math
 import os
@@ -15,7 +14,7 @@ import numpy as np
 import codec
 from codec._api.numbered import Numbered, open_frames
 from codec._api.shown import shown_frames
-from codec._base.errors import CodecError, warn
+from codec._base.errors import CodecError, naming, warn
 from codec._base.image import Pixels, as_array
 from codec._base.limits import Limits, check_work
 from codec._base.optional import require
@@ -36,14 +35,6 @@ from codec.metrics._heat_map import heat_map
 from codec.metrics._pair import Pair, as_rgb, has_alpha
 
 
-@contextlib.contextmanager
-def _naming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except CodecError as error:
-        raise CodecError(f"{name}: {error}") from None
-
-
 class _Input:
     """An image, a file of frames, or a folder of numbered pictures."""
 
@@ -53,14 +44,14 @@ class _Input:
         source = Numbered.found_in(name) if os.path.isdir(name) else read_input(name)
         self.name = name
         self.files = [*map(str, source.paths)] if isinstance(source, Numbered) else [name]
-        with _naming(name):
+        with naming(name):
             self._reader = open_frames(source, limits)
             self.count = self._reader.frame_count()
 
     def frames(self, count: int) -> Iterator[tuple[Pixels, int]]:
         """The pixels of the first so many, and their value for white."""
         reader = self._reader
-        with _naming(self.name):
+        with naming(self.name):
             if count > 1 and reader.conversion_allowance < math.inf:
                 check_work(reader.limits, count, reader.width * reader.height, 1)
             for pixels, bits in shown_frames(reader, range(count)):

@@ -15,7 +15,7 @@ from codec._base.limits import Limits
 from codec._cli.files import check_output, force_option, json_option, read_input, write_output
 from codec._cli.options import limit_options, pop_limits
 from codec._cli.output import print_json, print_table
-from codec._formats.cdc.hybrid.blocks import read_cells, read_motions
+from codec._formats.cdc.hybrid.blocks import read_grids
 from codec._formats.jpeg.segments import START_OF_IMAGE
 from codec._formats.jpeg.structure import describe
 from codec._metadata import ColorMarks
@@ -79,7 +79,7 @@ def _blocks_png(data: bytes, frame: int, limits: Limits) -> bytes:
     file = _kernels.CdcFile(data, limits)
     if frame >= file.frames:
         raise CodecError(f"the file's {file.frames} frames are numbered from 0; got {frame}")
-    cells, motions = read_cells(file, frame), read_motions(file, frame)
+    cells, motions = read_grids(file, frame)
     ((pixels, bits),) = shown_frames(
         open_reader(data, limits), range(frame, frame + 1), orient=False
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from codec._api.bands import gives_bands
 from codec._api.decode_options import DecodeOptions
 from codec._api.steps import describe_picture
-from codec._base.errors import LimitError, warn
+from codec._base.errors import LimitError, name_some, warn
 from codec._convert.picture import Picture
 from codec._formats.reader import Reader
 
@@ -81,7 +81,7 @@ def made_alike(kinds: dict[int, Kind], options: DecodeOptions) -> tuple[list[int
     first = next(iter(kinds.values()))
     taken = [page for page, kind in kinds.items() if kind.goes_with(first)]
     if others := [str(page) for page, kind in kinds.items() if not kind.goes_with(first)]:
-        named = ", ".join(others[:_MOST_NAMED]) + ", ..." * (len(others) > _MOST_NAMED)
+        named = name_some(others, _MOST_NAMED)
         warn(
             f"pages of another size or kind than the first are left out: {named}, counting from 0. "
             f"A TIFF holds them all, and frames=slice({others[0]}, None) starts at the next"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from codec._base.errors import name_some
 from codec._metadata.extras import in_words, left_out, without_pointers
 from codec._metadata.records import Metadata
 from codec._metadata.values import COMMENT, MAX_DPI, MIN_DPI, ColorMarks, Dpi
@@ -99,8 +100,8 @@ def _within(metadata: Metadata, capacity: Capacity) -> tuple[Metadata, list[str]
         names.append(f"the resolution ({dpi[0]:g}x{dpi[1]:g} dpi)")
     if unheld := list({pair[0]: None for pair in metadata.text if not capacity.text(*pair)}):
         changes["text"] = [pair for pair in metadata.text if capacity.text(*pair)]
-        listed = ", ".join(repr(name[:_LONGEST_NAME]) for name in unheld[:_MOST_NAMED])
-        names.append(f"the text ({listed}{', ...' if len(unheld) > _MOST_NAMED else ''})")
+        listed = name_some((repr(name[:_LONGEST_NAME]) for name in unheld), _MOST_NAMED)
+        names.append(f"the text ({listed})")
     if marks := metadata.color:
         changes["color"] = {name: getattr(marks, name) for name in capacity.color}
         names += lost_marks(marks, capacity, bool(metadata.icc and capacity.icc))

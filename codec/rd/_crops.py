@@ -80,10 +80,10 @@ def _target_bpp(rows: Sequence[Row]) -> float:
 def _view(
     codec: Codec, rows: list[Row], picture: Picture, window: Window, bpp: float
 ) -> dict[str, str]:
-    area = picture.area
+    area, coder = picture.area, codec._for(picture)
     known = {row.setting: row.bpp * area / 8 for row in rows if row.bpp}
-    setting, data = encode_to_size(codec._for(picture), picture.pixels, known, bpp * area / 8)
-    decoded = _shown(comparable(picture, codec._for(picture).decode(data))[1])
+    setting, data = encode_to_size(coder, picture.pixels, known, bpp * area / 8)
+    decoded = _shown(comparable(picture, coder.decode(data))[1])
     reached = 8 * len(data) / area
     caption = f"{codec.name} at {setting_text(setting)}: {len(data):,} bytes, {reached:.3f} bpp"
     if abs(reached / bpp - 1) > _SIZE_TOLERANCE:
@@ -163,8 +163,9 @@ def _scene(
     rows: list[Row], source: ImageSource, codecs: Mapping[str, Codec], notes: list[str]
 ) -> dict[str, Any] | None:
     name, picture = rows[0].image, _as_swept(rows, source)
-    window, bpp = _busiest_window(_shown(picture.pixels)), _target_bpp(rows)
-    crop = _shown(picture.pixels)[window]
+    shown = _shown(picture.pixels)
+    window, bpp = _busiest_window(shown), _target_bpp(rows)
+    crop = shown[window]
     views = [{"name": "original", "caption": "original", "url": _data_url(crop, picture.bits)}]
     for codec, own in group_by(rows, "codec").items():
         try:

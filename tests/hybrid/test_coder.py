@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import codec
 from codec import _kernels
 from codec._formats.cdc.hybrid import recipe
-from codec._formats.cdc.hybrid.blocks import COPY, read_cells
+from codec._formats.cdc.hybrid.blocks import COPY, read_grids
 from codec._formats.encoder import EFFORTS, TUNES
 from codec.metrics import psnr, ssimulacra2
 from tests.hybrid.lossy import blocks_file
@@ -178,7 +178,7 @@ def test_flat_images_are_tiny():
 def test_text_is_copied(effort):
     image = page(78, 126)
     data = blocks_file(image, 4, effort=effort)
-    luma = read_cells(_kernels.CdcFile(data, codec.Limits()))[0]
+    luma = read_grids(_kernels.CdcFile(data, codec.Limits())).cells[0]
     assert np.mean(luma["mode"] == COPY) > 0.3
     with mock.patch.object(recipe, "looks_like_a_screen", return_value=False):
         plain = blocks_file(image, 4, effort=effort)

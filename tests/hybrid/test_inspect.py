@@ -13,7 +13,7 @@ from codec._formats.cdc.hybrid.blocks import (
     HORIZONTAL,
     VERTICAL,
     blocks_in,
-    read_cells,
+    read_grids,
 )
 from codec._formats.cdc.hybrid.drawing import STROKE, draw_blocks
 from tests.hybrid.lossy import blocks_file
@@ -24,7 +24,7 @@ LIMITS = codec.Limits()
 
 
 def cells_of(data):
-    return read_cells(_kernels.CdcFile(data, LIMITS))
+    return read_grids(_kernels.CdcFile(data, LIMITS)).cells
 
 
 def run(tmp_path, data, *flags, output="blocks.png"):

@@ -10,10 +10,7 @@ from codec._api.registry import encoder_class
 from codec._base.image import Pixels
 
 _MAX_CHANNELS = 4
-_PREDICTING_FORMATS = (
-    "hybrid",
-    "dpcm",
-)
+_PREDICTING_FORMATS = ("hybrid", "dpcm")
 # A slice is coded with statistics of its own. Under the first size, learning them costs more than
 # the slice before it can save; from the second it seldom does. Between them, both ways are tried.
 _SMALLEST_FRAME = 16 * 16

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from codec import _kernels
+from codec._base.errors import name_some
 from codec._formats.jpeg.segments import (
     APP0,
     COM,
@@ -99,8 +100,7 @@ def _huffman_tables(body: bytes) -> Iterator[Row]:
 
 
 def _name_some(names: Iterable[str]) -> str:
-    first = list(islice(names, _MOST_NAMED + 1))
-    return ", ".join(first[:_MOST_NAMED]) + (", ..." if len(first) > _MOST_NAMED else "")
+    return name_some(names, _MOST_NAMED)
 
 
 def _content(segment: Segment) -> str:

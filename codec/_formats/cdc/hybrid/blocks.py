@@ -30,20 +30,19 @@ class Block(NamedTuple):
     mode: int
 
 
-def _grid(file: _kernels.CdcFile) -> tuple[int, ...]:
-    return tuple(-(-side // CELL_SIDE) for side in (file.height, file.width))
+class Grids(NamedTuple):
+    cells: NDArray[Any]  # by tree, row and column; grey has no tree for chroma
+    motions: NDArray[Any] | None  # of the cells of luma, in a moved frame
 
 
-def read_cells(file: _kernels.CdcFile, frame: int = 0) -> NDArray[Any]:
-    """Those of a frame's first band, by tree, row and column. Grey has no tree for chroma."""
-    _, cells, _ = _kernels.hybrid_dump(file, frame)
-    return np.frombuffer(cells, CELL).reshape(-1, *_grid(file))
-
-
-def read_motions(file: _kernels.CdcFile, frame: int) -> NDArray[Any] | None:
-    """Those of its cells of luma, if it is a moved frame."""
-    _, _, motions = _kernels.hybrid_dump(file, frame)
-    return np.frombuffer(motions, MOTION).reshape(_grid(file)) if motions else None
+def read_grids(file: _kernels.CdcFile, frame: int = 0) -> Grids:
+    """Those of a frame's first band."""
+    _, cells, motions = _kernels.hybrid_dump(file, frame)
+    rows, columns = (-(-side // CELL_SIDE) for side in (file.height, file.width))
+    return Grids(
+        np.frombuffer(cells, CELL).reshape(-1, rows, columns),
+        np.frombuffer(motions, MOTION).reshape(rows, columns) if motions else None,
+    )
 
 
 def blocks_in(tree: NDArray[Any]) -> Iterator[Block]:

@@ -64,7 +64,7 @@ def _draw_motion(pen: PIL.ImageDraw.ImageDraw, block: Block, motion: Any, zoom: 
 def draw_blocks(
     picture: Pixels, cells: NDArray[Any], limits: Limits, motions: NDArray[Any] | None = None
 ) -> Pixels:
-    """The 8-bit picture once for each tree of `read_cells`: luma's, and to its right chroma's."""
+    """The 8-bit picture once for each tree of `read_grids`: luma's, and to its right chroma's."""
     height, width = picture.shape[:2]
     zoom = min(max(math.isqrt(_ZOOMED_PIXELS // (width * height)), 1), _LARGEST_ZOOM)
     pitch = zoom * width + _GAP
